@@ -1,0 +1,8 @@
+"""The algorithms, one module per method, and the pieces that they share."""
+
+from ..registry import import_modules
+from .catalog import ALGORITHMS, Algorithm, Overlay, algorithm, get_algorithm
+
+__all__ = ["ALGORITHMS", "Algorithm", "Overlay", "algorithm", "get_algorithm"]
+
+import_modules(__name__)

@@ -1,0 +1,153 @@
+"""The algorithms, by key, and what each declares about itself."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from types import MappingProxyType
+from typing import Any, Literal, TypeVar
+
+from ..frames import Frames
+from ..parameters import Complaints, Parameter, SettingsError, parameters_of, unknown
+from ..registry import check_key
+
+FAMILIES = (
+    "Your own",
+    "Nearest-better swarms",
+    "Ring swarms",
+    "Other niching swarms",
+    "Gravitational",
+    "Evolutionary",
+    "One optimum only",
+)
+"""The picker's groups, in its order."""
+
+RESERVED = frozenset(
+    {"algorithm", "problem", "dimension", "instance", "formula", "bounds", "direction"}
+    | {"population", "iterations", "evaluations", "seed", "history", "explain"}
+    | {"rule", "peaks", "accuracy", "radius"}
+    | {"t", "speed", "play", "particle", "lesson", "view", "side", "across", "up", "along", "pace"}
+)
+"""The names in a page's address that are not an algorithm's parameters."""
+
+Topology = Literal["ring", "line", "tree", "grid", "circle"]
+
+
+@dataclass(frozen=True)
+class Overlay:
+    """A layer of a method's own picture, over the arrays in `Frame.details`.
+
+    points     `detail` holds points (m, D)
+    segments   from the points `detail` to the points `extent`
+    circles    around the points `detail`, with the radii `extent`: (m,), or (m, D) for ellipses
+    size       `detail` (N,), from 0 to 1, sizes the individuals
+    shade      `detail` (N,), from 0 to 1, shades their places in the topology
+    mark       `detail` holds the indices of individuals to single out
+    """
+
+    kind: Literal["points", "segments", "circles", "size", "shade", "mark"]
+    label: str
+    detail: str
+    extent: str = ""
+    symbol: Literal["dot", "cross", "plus", "square", "triangle"] = "cross"
+    tone: Literal["ink", "muted", "good", "bad", "accent"] = "ink"
+
+
+@dataclass(frozen=True)
+class NoParameters:
+    """For a method that has none."""
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    key: str
+    generate: Callable[..., Frames]
+    """`generate(search, parameters)` yields frames; the engine stops it."""
+    name: str
+    summary: str
+    """One sentence."""
+    rule: str
+    """The update rule in plain Unicode, one equation a line."""
+    source: str
+    family: str
+    parameter_class: type[Any]
+    topology: Topology | None
+    """How "Who follows whom" lays the individuals out; None leaves it to the links. A tree has no cycles."""
+    overlays: tuple[Overlay, ...]
+    choices: tuple[str, ...]
+    """The details that the source leaves open, and how they were settled here."""
+    smallest_population: int
+    pairwise: bool
+    """Whether an iteration's time can grow with the square of the population."""
+
+    @cached_property
+    def parameters(self) -> Mapping[str, Parameter]:
+        return MappingProxyType(parameters_of(self.parameter_class))
+
+    def configure(self, values: Mapping[str, object], population: int) -> Any:
+        """Check parameter values. A parameter class may add rules of its own as `check(population)`."""
+        complaints, checked = Complaints(), {}
+        for name, value in values.items():
+            with complaints.noted():
+                if name not in self.parameters:
+                    raise SettingsError({name: str(unknown(f"{self.key} parameter", name, self.parameters))})
+                checked[name] = self.parameters[name].parse(value)
+        complaints.raise_any()
+        parameters = self.parameter_class(**checked)
+        if hasattr(parameters, "check"):
+            parameters.check(population)
+        return parameters
+
+
+_algorithms: dict[str, Algorithm] = {}
+ALGORITHMS: Mapping[str, Algorithm] = MappingProxyType(_algorithms)
+
+_Generator = TypeVar("_Generator", bound=Callable[..., Frames])
+
+
+def algorithm(
+    key: str,
+    *,
+    name: str = "",
+    summary: str = "",
+    rule: str = "",
+    source: str = "",
+    family: str = FAMILIES[0],
+    parameters: type[Any] = NoParameters,
+    topology: Topology | None = None,
+    overlays: tuple[Overlay, ...] = (),
+    choices: tuple[str, ...] = (),
+    smallest_population: int = 2,
+    pairwise: bool = False,
+) -> Callable[[_Generator], _Generator]:
+    """Register `generate(search, parameters)`, a generator of frames, under `key`."""
+
+    def register(generate: _Generator) -> _Generator:
+        check_key(key, _algorithms)
+        if clashes := RESERVED.intersection(parameters_of(parameters)):
+            raise ValueError(
+                f"{key} cannot name a parameter {min(clashes)!r}: a page's address uses that name."
+            )
+        _algorithms[key] = Algorithm(
+            key=key,
+            generate=generate,
+            name=name or key,
+            summary=summary,
+            rule=rule,
+            source=source,
+            family=family,
+            parameter_class=parameters,
+            topology=topology,
+            overlays=overlays,
+            choices=choices,
+            smallest_population=smallest_population,
+            pairwise=pairwise,
+        )
+        return generate
+
+    return register
+
+
+def get_algorithm(key: object) -> Algorithm:
+    if not isinstance(key, str) or key not in ALGORITHMS:
+        raise unknown("algorithm", key, ALGORITHMS)
+    return ALGORITHMS[key]

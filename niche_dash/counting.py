@@ -1,0 +1,134 @@
+"""When is a peak found? Each paper has its own rule."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from .arrays import Floats, Indices, Mask
+from .parameters import Complaints, Parameter, Value
+from .problems import Problem
+
+RULE = Parameter(
+    "rule",
+    "nearest",
+    "Whose definition of a found peak counts.",
+    choices=("nearest", "li", "ngsa", "cec2013"),
+    label="Rule",
+)
+PEAKS = Parameter("peaks", "global", "Count local optima too?", choices=("global", "all"), label="Peaks")
+ACCURACY = Parameter("accuracy", None, "Largest gap in fitness.", low=0, label="Accuracy")
+RADIUS = Parameter("radius", None, "Largest distance.", low=0, label="Radius")
+
+NGSA_SHARE = 0.01
+
+
+@dataclass(frozen=True)
+class Counting:
+    """A rule for counting the peaks that a set of solutions holds on one problem.
+
+    nearest   a solution within `radius` of its nearest peak, and within `accuracy` of that peak's value
+    li        a seed within `accuracy` of its nearest peak's value, at any distance
+    ngsa      a solution within `accuracy` of its nearest peak's value, as a share of that value
+    cec2013   the seeds within `accuracy` of the best value, wherever they lie; global optima only
+
+    Seeds are the solutions that are left, best first, when each rules out all within `radius` of it.
+    """
+
+    problem: Problem
+    rule: str
+    peaks: str
+    accuracy: float
+    radius: float
+
+    @classmethod
+    def read(cls, problem: Problem, values: Mapping[str, Any] | None = None) -> "Counting":
+        """Check `rule`, `peaks`, `accuracy` and `radius`. The last two default to the problem's own."""
+        complaints, given = Complaints(), {}
+        for declared in (RULE, PEAKS, ACCURACY, RADIUS):
+            with complaints.noted():
+                given[declared.name] = declared.parse((values or {}).get(declared.name))
+        complaints.raise_any()
+        rule, accuracy, radius = given["rule"], given["accuracy"], given["radius"]
+        if accuracy is None:
+            accuracy = NGSA_SHARE if rule == "ngsa" else problem.accuracy
+        peaks = "global" if rule == "cec2013" else given["peaks"]
+        return cls(problem, rule, peaks, accuracy, problem.radius if radius is None else radius)
+
+    def values(self) -> dict[str, Value]:
+        return {"rule": self.rule, "peaks": self.peaks, "accuracy": self.accuracy, "radius": self.radius}
+
+    @property
+    def total(self) -> int:
+        """How many peaks there are to find: the first `total` of `problem.peaks`. 0 if none is known."""
+        return self.problem.global_count if self.peaks == "global" else len(self.problem.peaks)
+
+    @property
+    def description(self) -> str:
+        accuracy, radius = f"{self.accuracy:.3g}", f"{self.radius:.3g}"
+        return {
+            "nearest": f"Found: a solution within {radius} of the peak and within {accuracy} of its value.",
+            "li": f"Li's rule: a seed (radius {radius}) within {accuracy} of its nearest peak's value.",
+            "ngsa": f"NGSA's rule: a solution within {100 * self.accuracy:.3g}% of its nearest peak's value.",
+            "cec2013": f"CEC 2013 count: seeds (radius {radius}) within {accuracy} of the best value.",
+        }[self.rule]
+
+    def found(self, points: Floats, fitness: Floats) -> Mask:
+        """Which of `problem.peaks` the points hold. Under cec2013, the peaks nearest to the counted seeds."""
+        found = np.zeros(len(self.problem.peaks), dtype=bool)
+        found[self.credits(points, fitness)[1]] = True
+        return found
+
+    def count(self, points: Floats, fitness: Floats) -> int:
+        return self.tally(self.credits(points, fitness)[1])
+
+    def tally(self, credited: Indices) -> int:
+        """The count, from the peaks that `credits` returned."""
+        if self.rule == "cec2013":
+            return min(len(credited), self.total)
+        return len(set(credited[credited < self.total].tolist()))
+
+    def credits(self, points: Floats, fitness: Floats) -> tuple[Indices, Indices]:
+        """The solutions that count, and the peak that each counts for."""
+        problem = self.problem
+        sign = -1.0 if problem.maximize else 1.0
+        rows = np.flatnonzero(np.isfinite(fitness))
+        if not len(problem.peaks) or not len(rows):
+            return rows[:0], rows[:0]
+        if self.rule in ("li", "cec2013"):
+            # A point too poor to count cannot rule out one that does, so it need not be ranked.
+            poorest = (sign * problem.peak_values[: self.total or None]).max()
+            if self.rule == "cec2013" and problem.best_value is not None:
+                poorest = sign * problem.best_value
+            rows = rows[sign * fitness[rows] - poorest <= self.accuracy]
+            rows = rows[seeds(points[rows], sign * fitness[rows], self.radius)]
+        distance, peak = (np.asarray(part) for part in self._tree.query(points[rows]))
+        shortfall = sign * (fitness[rows] - problem.peak_values[peak])
+        if self.rule == "nearest":
+            counts = (shortfall <= self.accuracy) & (distance <= self.radius)
+        elif self.rule == "li":
+            counts = shortfall <= self.accuracy
+        elif self.rule == "ngsa":
+            counts = shortfall <= self.accuracy * np.abs(problem.peak_values[peak])
+        else:
+            counts = np.abs(sign * fitness[rows] - poorest) <= self.accuracy
+        return rows[counts], peak[counts]
+
+    @cached_property
+    def _tree(self) -> KDTree:
+        # Li credits a seed to the nearest of the wanted optima, and so must the stars of the CEC count.
+        wanted = self.total if self.rule in ("li", "cec2013") else 0
+        return KDTree(self.problem.peaks[: wanted or None])
+
+
+def seeds(points: Floats, cost: Floats, radius: float) -> Indices:
+    """The points, best first, that lie farther than `radius` from every earlier seed."""
+    remaining, chosen = np.argsort(cost, kind="stable"), []
+    while len(remaining):
+        chosen.append(remaining[0])
+        offset = points[remaining] - points[remaining[0]]
+        remaining = remaining[np.sqrt(np.einsum("ij,ij->i", offset, offset)) > radius]
+    return np.array(chosen, dtype=np.intp)

@@ -1,0 +1,63 @@
+"""What an algorithm yields: one immutable frame per iteration."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from .arrays import AnyArray, Floats, Indices, Mask
+
+
+class Term(NamedTuple):
+    """One arrow of a move, such as ("pull of guide", "c₂·r₂·(g − x)", vectors)."""
+
+    name: str
+    formula: str
+    vector: Floats
+    """(N, D)."""
+    factor: Floats | float | None = None
+    """The number in front of the formula's last bracket, such as c₂·r₂; anything that broadcasts to (N, D)."""
+    correction: bool = False
+    """True for a bounce or a speed limit: zero for most individuals, and shown only where it acts."""
+
+
+class Move(NamedTuple):
+    """How a frame came from the one before. Row i is about individual i of that earlier frame.
+
+    Its position there plus the terms is `landing`: its next position, its candidate or its child.
+    """
+
+    terms: tuple[Term, ...]
+    landing: Floats
+    taken: Mask | None = None
+    """Whether each landing entered the population. None if all did."""
+    parents: Indices | None = None
+    """(N, P) indices into the earlier frame, for the evolutionary methods."""
+
+
+@dataclass(frozen=True, eq=False, repr=False, slots=True)
+class Frame:
+    """A population after `iteration` steps. Arrays are read-only, and fitness is in the problem's own sign."""
+
+    iteration: int
+    evaluations: int
+    position: Floats
+    fitness: Floats
+    best_position: Floats
+    """Personal bests; `position` itself where the method has no memory."""
+    best_fitness: Floats
+    solutions: Floats
+    """The points that the method would hand over now."""
+    solution_fitness: Floats
+    links: Indices
+    """(M, 2): follower, then guide. Computed from this frame, they steer the next move."""
+    signals: Mapping[str, float]
+    details: Mapping[str, AnyArray]
+    """Arrays for the method's own picture. Empty unless the run explains itself."""
+    move: Move | None
+    """None in the first frame, and unless the run explains itself."""
+
+    def __repr__(self) -> str:
+        return f"<Frame {self.iteration}: {len(self.position)} individuals, {self.evaluations} evaluations>"
+
+
+Frames = Iterator[Frame]

@@ -1,0 +1,135 @@
+"""A setting is declared once. Forms, URLs, the command line and the docs all read that declaration."""
+
+import contextlib
+import dataclasses
+import math
+import numbers
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from difflib import get_close_matches
+from typing import Any
+
+Value = int | float | str | None
+
+
+class SettingsError(ValueError):
+    """One or more bad settings. `messages` says, by setting, what is wrong and what is allowed."""
+
+    def __init__(self, messages: Mapping[str, str]) -> None:
+        super().__init__(dict(messages))
+        self.messages = dict(messages)
+
+    def __str__(self) -> str:
+        return " ".join(self.messages.values())
+
+
+def quote(value: object) -> str:
+    """Show a user's value in a message, cut to a readable length."""
+    text = repr(value)
+    return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+def unknown(name: str, value: object, allowed: Iterable[str]) -> SettingsError:
+    """The error for a key that is not among `allowed`."""
+    keys = list(allowed)
+    guesses = get_close_matches(str(value)[:60], keys, n=1)
+    hint = f" Did you mean {guesses[0]}?" if guesses else ""
+    return SettingsError(
+        {name: f"Unknown {name} {quote(value)}.{hint} Allowed: {', '.join(keys) or 'none'}."}
+    )
+
+
+class Complaints:
+    """Gathers the errors of several settings, so that a form can show them all at once."""
+
+    def __init__(self) -> None:
+        self.messages: dict[str, str] = {}
+
+    @contextlib.contextmanager
+    def noted(self) -> Iterator[None]:
+        try:
+            yield
+        except SettingsError as error:
+            self.messages = error.messages | self.messages
+
+    def raise_any(self) -> None:
+        if self.messages:
+            raise SettingsError(self.messages)
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A named number in a closed range, or one of some words. A default of None means "automatic"."""
+
+    name: str
+    default: Value
+    help: str
+    low: float = -math.inf
+    high: float = math.inf
+    choices: tuple[str, ...] = ()
+    whole: bool = False
+    paper: Value = None
+    label: str = ""
+
+    @property
+    def allowed(self) -> str:
+        if self.choices:
+            return f"one of {', '.join(self.choices)}"
+        kind, spec = ("a whole number", ",.0f") if self.whole else ("a number", "g")
+        if math.isinf(self.high):
+            return kind if math.isinf(self.low) else f"{kind} of at least {self.low:{spec}}"
+        return f"{kind} from {self.low:{spec}} to {self.high:{spec}}"
+
+    def parse(self, value: object) -> Any:
+        """Check a value given in Python or as text, and return it in its own type. None is the default."""
+        if value is None:
+            return self.default
+        parsed = (value if value in self.choices else None) if self.choices else self._number(value)
+        if parsed is None:
+            raise SettingsError({self.name: f"{self.name} must be {self.allowed}, not {quote(value)}."})
+        return parsed
+
+    def _number(self, value: object) -> int | float | None:
+        if isinstance(value, bool) or not isinstance(value, str | numbers.Real):
+            return None
+        try:
+            number = float(value)
+        except (ValueError, OverflowError):
+            return None
+        if not (math.isfinite(number) and self.low <= number <= self.high):
+            return None
+        if self.whole:
+            return int(number) if number.is_integer() else None
+        return number
+
+
+def parameter(
+    default: Value,
+    help: str,
+    *,
+    low: float = -math.inf,
+    high: float = math.inf,
+    choices: Iterable[str] = (),
+    paper: Value = None,
+    label: str = "",
+) -> Any:
+    """Declare a field of an algorithm's parameter dataclass. A field annotated `int` takes whole numbers.
+
+    `paper` is the value in the method's source, where it gives one; `label` is its symbol in the form.
+    """
+    declared = Parameter("", default, help, low, high, tuple(choices), paper=paper, label=label)
+    return dataclasses.field(default=default, metadata={"parameter": declared})
+
+
+def parameters_of(holder: type[Any]) -> dict[str, Parameter]:
+    """Read the declarations of a parameter dataclass. A bare `x: float = 1.0` field is any finite number."""
+    declared = {}
+    for field in dataclasses.fields(holder):
+        if field.default is dataclasses.MISSING:
+            raise ValueError(f"The parameter {field.name} of {holder.__name__} needs a default.")
+        base = field.metadata.get("parameter", Parameter("", field.default, ""))
+        whole = field.type in (int, int | None, "int", "int | None")
+        declared[field.name] = dataclasses.replace(
+            base, name=field.name, whole=whole, label=base.label or field.name.replace("_", " ")
+        )
+    return declared

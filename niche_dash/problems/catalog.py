@@ -1,0 +1,92 @@
+"""The benchmarks, by key."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from types import MappingProxyType
+
+from ..parameters import Parameter, SettingsError, quote, unknown
+from ..registry import check_key
+from .problem import Problem
+
+GROUPS = (
+    "Your own",
+    "Ring PSO paper",
+    "NS-PSO paper",
+    "LSEPSO paper",
+    "Constrained (NGSA paper)",
+    "CEC 2013",
+    "CEC 2015",
+)
+"""The picker's groups, in its order."""
+
+FORMULA = "formula"
+"""The value of the `problem` setting that stands for a typed formula."""
+
+INSTANCE = Parameter(
+    "instance", 1, "Seed of the landscape itself.", 0, 2**32 - 1, whole=True, label="Instance"
+)
+
+
+@dataclass(frozen=True)
+class Benchmark:
+    """A family of problems: `build(dimension, instance)` makes one."""
+
+    key: str
+    name: str
+    group: str
+    summary: str
+    formula: str
+    build: Callable[[int, int], Problem]
+    dimensions: Sequence[int]
+    dimension: int
+    """The default."""
+    seeded: bool = False
+    """Whether `instance` changes the landscape."""
+    missing: str = ""
+    """Empty if it can be built here; otherwise what to install, and how."""
+
+    @property
+    def allowed_dimensions(self) -> str:
+        sizes = self.dimensions
+        if isinstance(sizes, range) and sizes.step == 1 and len(sizes) > 2:
+            return f"{sizes[0]} to {sizes[-1]}"
+        return ", ".join(map(str, sizes))
+
+
+_benchmarks: dict[str, Benchmark] = {}
+PROBLEMS: Mapping[str, Benchmark] = MappingProxyType(_benchmarks)
+
+
+def add(benchmark: Benchmark) -> None:
+    check_key(benchmark.key, {*_benchmarks, FORMULA})
+    _benchmarks[benchmark.key] = benchmark
+
+
+def get_problem(key: str, dimension: int | str | None = None, instance: int | str | None = None) -> Problem:
+    """Return a benchmark problem, by default in its usual dimension and its first instance."""
+    if not isinstance(key, str) or key not in PROBLEMS:
+        raise unknown("problem", key, PROBLEMS)
+    benchmark = PROBLEMS[key]
+    if benchmark.missing:
+        raise SettingsError({"problem": f"{key} {benchmark.missing}"})
+    try:
+        size = Parameter("dimension", benchmark.dimension, "", whole=True).parse(dimension)
+    except SettingsError:
+        size = None
+    if size not in benchmark.dimensions:
+        message = f"dimension must be {benchmark.allowed_dimensions} for {key}, not {quote(dimension)}."
+        raise SettingsError({"dimension": message})
+    number = INSTANCE.parse(instance)
+    return _build(key, size, number if benchmark.seeded else 1)
+
+
+@lru_cache(maxsize=64)
+def _build(key: str, dimension: int, instance: int) -> Problem:
+    benchmark = PROBLEMS[key]
+    problem = benchmark.build(dimension, instance)
+    problem.name = benchmark.name
+    problem.address = {"problem": key, "dimension": dimension}
+    if benchmark.seeded:
+        problem.address |= {"instance": instance}
+    return problem

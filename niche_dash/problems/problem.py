@@ -1,0 +1,167 @@
+"""A function on a box, and what is known about its optima."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Floats, Mask, frozen
+from ..parameters import SettingsError, Value, quote
+
+# Squared distances must not overflow.
+LARGEST_BOUND = 1e100
+
+
+class ObjectiveError(ValueError):
+    """The objective function raised, or returned something other than one real number per point."""
+
+
+@dataclass(frozen=True)
+class Constraint:
+    """A feasible set. An infeasible move is repaired by drawing a fresh point from `sample`."""
+
+    formula: str
+    feasible: Callable[[Floats], Mask]
+    sample: Callable[[np.random.Generator, int], Floats]
+    outline: tuple[Floats, ...] = ()
+    """In 2-D, polylines of shape (m, 2): the feasible curve, or the edge of the feasible region."""
+    equality: bool = False
+    """Whether the feasible set is the outline itself and has no area."""
+
+
+class Problem:
+    """`function` maps one point (D,) to a number or, if `vectorized`, points (n, D) to numbers (n,).
+
+    The keyword arguments serve measures and plots alone: no algorithm sees the optima. `accuracy` and `radius`
+    are the defaults for counting a peak as found, and `budget` is a suite's official number of evaluations.
+    """
+
+    def __init__(
+        self,
+        function: Callable[[Floats], Any],
+        bounds: ArrayLike,
+        maximize: bool = False,
+        vectorized: bool = False,
+        *,
+        name: str = "",
+        global_optima: ArrayLike | None = None,
+        local_optima: ArrayLike | None = None,
+        estimated: bool = False,
+        best_value: float | None = None,
+        accuracy: float = 0.01,
+        radius: float | None = None,
+        budget: int | None = None,
+        constraint: Constraint | None = None,
+        note: str = "",
+    ) -> None:
+        if not callable(function):
+            raise ValueError(f"function must be callable, not {quote(function)}.")
+        self.function = function
+        self.bounds = checked_bounds(bounds)
+        self.dimension = len(self.bounds)
+        self.maximize = bool(maximize)
+        self.vectorized = vectorized
+        self.name = name or str(getattr(function, "__name__", "function"))
+        self.global_optima = None if global_optima is None else self._points("global_optima", global_optima)
+        self.local_optima = self._points("local_optima", [] if local_optima is None else local_optima)
+        self.estimated = estimated
+        self._best_value = best_value
+        self.accuracy = accuracy
+        self.radius = float(0.01 * np.linalg.norm(np.ptp(self.bounds, axis=1))) if radius is None else radius
+        self.budget = budget
+        self.constraint = constraint
+        self.note = note
+        self.address: Mapping[str, Value] = {}
+        """The settings that build this problem again; empty for one that exists only in Python."""
+
+    @classmethod
+    def from_formula(cls, formula: str, bounds: ArrayLike, maximize: bool = False) -> "Problem":
+        """Build a problem from mathematical text, such as "sin(5πx)^6". The text is never run as code."""
+        from ..formulas import formula_problem
+
+        return formula_problem(formula, bounds, maximize)
+
+    def __call__(self, points: ArrayLike) -> Floats:
+        """Map points (n, D) to values (n,), in the problem's own sign."""
+        # A copy, so that a function which writes into its argument cannot move the swarm.
+        batch = np.array(points, dtype=np.float64)
+        if batch.ndim != 2 or batch.shape[1] != self.dimension:
+            raise ValueError(f"points must have shape (n, {self.dimension}), not {batch.shape}.")
+        if not len(batch):
+            return np.empty(0)
+        try:
+            returned = self.function(batch) if self.vectorized else [self.function(x) for x in batch]
+        except Exception as error:
+            raise ObjectiveError(
+                f"The function {self.name} raised {type(error).__name__}: {error}"
+            ) from error
+        return self._values(returned, len(batch))
+
+    def __repr__(self) -> str:
+        return f"<Problem {self.name}, {self.dimension}-D, {'maximize' if self.maximize else 'minimize'}>"
+
+    @cached_property
+    def peaks(self) -> Floats:
+        """Every known optimum, (k, D), the global ones first."""
+        known = [self.local_optima] if self.global_optima is None else [self.global_optima, self.local_optima]
+        return frozen(np.concatenate(known))
+
+    @cached_property
+    def peak_values(self) -> Floats:
+        return frozen(self(self.peaks))
+
+    @property
+    def global_count(self) -> int:
+        return 0 if self.global_optima is None else len(self.global_optima)
+
+    @property
+    def best_value(self) -> float | None:
+        """The value of a global optimum: the official figure where a suite has one."""
+        if self._best_value is None and self.global_count:
+            values = self.peak_values[: self.global_count]
+            return float(values.max() if self.maximize else values.min())
+        return self._best_value
+
+    def _points(self, name: str, points: ArrayLike) -> Floats:
+        array = np.array(points, dtype=np.float64)
+        if array.size == 0 or (array.ndim == 1 and self.dimension == 1):
+            array = array.reshape(-1, self.dimension)
+        if array.ndim != 2 or array.shape[1] != self.dimension:
+            raise ValueError(f"{name} must have shape (k, {self.dimension}), not {array.shape}.")
+        return frozen(array)
+
+    def _values(self, returned: object, count: int) -> Floats:
+        try:
+            values = np.asarray(returned)
+        except ValueError:
+            values = np.empty(0, dtype=object)
+        if values.dtype.kind not in "fiub":
+            raise ObjectiveError(f"The function {self.name} must return real numbers, not {quote(returned)}.")
+        if values.shape not in ((count,), (count, 1)):
+            wanted, got = (
+                (f"shape ({count},) for {count} points", values.shape)
+                if self.vectorized
+                else ("one number for one point", values.shape[1:])
+            )
+            raise ObjectiveError(f"The function {self.name} must return {wanted}, but returned shape {got}.")
+        return values.astype(np.float64).reshape(count)
+
+
+def checked_bounds(bounds: ArrayLike) -> Floats:
+    """Return bounds as a read-only (D, 2) array, or say what is wrong with them."""
+    try:
+        box = np.array(bounds, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError):
+        box = np.empty(0)
+    if box.ndim != 2 or box.shape[1] != 2 or not len(box):
+        wanted = "one (low, high) pair for each variable"
+    elif not (np.abs(box) <= LARGEST_BOUND).all():
+        wanted = f"finite, within ±{LARGEST_BOUND:g}"
+    elif not (box[:, 0] < box[:, 1]).all():
+        wanted = "pairs with low below high"
+    else:
+        return frozen(box)
+    raise SettingsError({"bounds": f"bounds must be {wanted}, not {quote(bounds)}."})

@@ -1,0 +1,66 @@
+"""Running an algorithm on a problem."""
+
+from collections import deque
+from collections.abc import Mapping
+
+from .algorithms import get_algorithm
+from .algorithms.catalog import RESERVED
+from .frames import Frames
+from .parameters import Value, unknown
+from .problems import Problem
+from .result import Result
+from .settings import Settings
+
+
+def steps(
+    algorithm: str,
+    problem: str | Problem,
+    *,
+    population: int | None = None,
+    iterations: int | None = None,
+    evaluations: int | None = None,
+    seed: int | None = None,
+    explain: bool = False,
+    **parameters: Value,
+) -> Frames:
+    """Yield the frames of a run, from the initial population on. Bad settings raise at once.
+
+    The defaults are 100 individuals, seed 1 and, unless `evaluations` is given, 100 iterations.
+    With `explain`, each frame holds the move that led to it and the details of the method's own picture.
+    """
+    size = {"population": population, "iterations": iterations, "evaluations": evaluations, "seed": seed}
+    return _settings(algorithm, problem, size, parameters).steps(explain)
+
+
+def run(
+    algorithm: str,
+    problem: str | Problem,
+    *,
+    population: int | None = None,
+    iterations: int | None = None,
+    evaluations: int | None = None,
+    seed: int | None = None,
+    history: bool = True,
+    **parameters: Value,
+) -> Result:
+    """Run to the end, with the settings of `steps`. Without `history`, only the last frame is kept."""
+    size = {"population": population, "iterations": iterations, "evaluations": evaluations, "seed": seed}
+    return run_settings(_settings(algorithm, problem, size, parameters), history)
+
+
+def run_settings(settings: Settings, history: bool = True) -> Result:
+    frames = deque(settings.steps(), maxlen=None if history else 1)
+    if not frames:
+        raise ValueError(f"The algorithm {settings.algorithm.key} yielded no frame.")
+    return Result(settings, tuple(frames))
+
+
+def _settings(
+    algorithm: str, problem: str | Problem, size: Mapping[str, Value], parameters: Mapping[str, Value]
+) -> Settings:
+    declared = get_algorithm(algorithm).parameters
+    # `Settings.read` passes over the page's own names, which here would hide a mistake.
+    usable = {"dimension", "instance"} if isinstance(problem, str) else set()
+    if strays := RESERVED.intersection(parameters) - usable:
+        raise unknown(f"{algorithm} parameter", min(strays), declared)
+    return Settings.read({"algorithm": algorithm, "problem": problem, **size, **parameters})

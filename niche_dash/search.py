@@ -1,0 +1,160 @@
+"""All that an algorithm may know and do: the box, a random generator, and one evaluator that counts."""
+
+from collections.abc import Mapping
+from types import MappingProxyType
+
+import numpy as np
+
+from .arrays import AnyArray, Floats, Indices, frozen
+from .frames import Frame, Move
+from .problems import Problem
+
+_HUGE = np.finfo(np.float64).max
+_NO_LINKS = frozen(np.empty((0, 2), dtype=np.intp))
+_NO_DETAILS: Mapping[str, AnyArray] = MappingProxyType({})
+
+
+class BudgetSpent(Exception):
+    """An evaluation would pass the budget. The run ends with the last frame that was yielded."""
+
+
+class Search:
+    """The context of one run. Algorithms deal in *costs*: lower is better, and none is NaN."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        population: int,
+        seed: int,
+        iterations: int | None = None,
+        budget: int | None = None,
+        explain: bool = False,
+    ) -> None:
+        self._problem = problem
+        self._constraint = problem.constraint
+        self._sign = -1.0 if problem.maximize else 1.0
+        self._met_nan = self._met_infinity = False
+        self.low: Floats = frozen(problem.bounds[:, 0])
+        self.high: Floats = frozen(problem.bounds[:, 1])
+        self.width: Floats = frozen(self.high - self.low)
+        self.diagonal = float(np.linalg.norm(self.width))
+        self.dimension = problem.dimension
+        self.constrained = problem.constraint is not None
+        self.population = population
+        self.rng = np.random.default_rng(seed)
+        self.iterations = iterations
+        self.budget = budget
+        self.explain = explain
+        """Whether frames keep their `move` and `details`. If not, there is no need to compute them."""
+        self.evaluations = 0
+        self.iteration = 0
+        """The number that the next frame will get."""
+
+    @property
+    def progress(self) -> float:
+        """t / T for the frame being built: 0 for the initial population, 1 at the end of the run."""
+        by_iterations = self.iteration / self.iterations if self.iterations else 0.0
+        if self.budget is None:
+            return by_iterations
+        usable = (self.budget // self.population - 1) * self.population
+        return min(1.0, max(by_iterations, (self.evaluations - self.population) / max(usable, 1)))
+
+    def uniform(self, count: int | None = None) -> Floats:
+        """Draw feasible points, by default a population. Call it first, and comparisons are paired."""
+        count = self.population if count is None else count
+        if self._constraint:
+            return self._constraint.sample(self.rng, count)
+        return np.minimum(self.low + self.rng.random((count, self.dimension)) * self.width, self.high)
+
+    def repair(self, points: Floats) -> Floats:
+        """Replace the points that break the problem's constraint, if it has one, with fresh feasible ones."""
+        if not self._constraint:
+            return points
+        infeasible = ~self._constraint.feasible(points)
+        repaired = points.copy()
+        repaired[infeasible] = self.uniform(int(infeasible.sum()))
+        return repaired
+
+    def confine(self, points: Floats) -> Floats:
+        """Clip points to the box and repair them."""
+        return self.repair(np.minimum(np.maximum(points, self.low), self.high))
+
+    def evaluate(self, points: Floats) -> Floats:
+        """Return the costs of points (n, D). An undefined or infeasible point costs infinity."""
+        if self.budget is not None and self.evaluations + len(points) > self.budget:
+            raise BudgetSpent
+        cost = self._sign * self._problem(points)
+        self.evaluations += len(cost)
+        if self._constraint:
+            cost[~self._constraint.feasible(points)] = np.nan
+        if not np.isfinite(cost).all():
+            # Infinity steps down to the largest float, which leaves the last rank to NaN.
+            undefined, infinite = np.isnan(cost), cost == np.inf
+            self._met_nan |= bool(undefined.any())
+            self._met_infinity |= bool(infinite.any())
+            cost[infinite], cost[undefined] = _HUGE, np.inf
+        return cost
+
+    def frame(
+        self,
+        position: Floats,
+        cost: Floats,
+        *,
+        best: tuple[Floats, Floats] | None = None,
+        solutions: tuple[Floats, Floats] | None = None,
+        guides: Indices | None = None,
+        links: Indices | None = None,
+        signals: Mapping[str, float] | None = None,
+        details: Mapping[str, AnyArray] | None = None,
+        move: Move | None = None,
+    ) -> Frame:
+        """Build the next frame from copies of the arrays. `best` and `solutions` are (points, costs).
+
+        Give `guides`, one index per individual, or `links`, rows of (follower, guide). Self-links are dropped.
+        """
+        current = self._report(position, cost)
+        memory = current if best is None else self._report(*best)
+        answer = memory if solutions is None else self._report(*solutions)
+        kept = _NO_DETAILS
+        if self.explain and details:
+            kept = MappingProxyType({name: frozen(np.asarray(array)) for name, array in details.items()})
+        self.iteration += 1
+        return Frame(
+            self.iteration - 1,
+            self.evaluations,
+            *current,
+            *memory,
+            *answer,
+            _links(guides, links),
+            MappingProxyType({name: float(value) for name, value in signals.items()} if signals else {}),
+            kept,
+            move if self.explain else None,
+        )
+
+    def _report(self, points: Floats, cost: Floats) -> tuple[Floats, Floats]:
+        """Pair points with their values in the problem's own terms."""
+        if points.shape != (len(cost), self.dimension):
+            raise ValueError(
+                f"A frame needs points of shape ({len(cost)}, {self.dimension}) "
+                f"for {len(cost)} costs, not {points.shape}."
+            )
+        if self._met_nan:
+            cost = np.where(cost == np.inf, np.nan, cost)
+        if self._met_infinity:
+            cost = np.where(cost == _HUGE, np.inf, cost)
+        fitness = self._sign * cost
+        fitness.setflags(write=False)
+        return frozen(points), fitness
+
+
+def _links(guides: Indices | None, links: Indices | None) -> Indices:
+    if guides is not None:
+        followers = (guides != np.arange(len(guides))).nonzero()[0]
+        pairs = np.empty((len(followers), 2), dtype=np.intp)
+        pairs[:, 0], pairs[:, 1] = followers, guides[followers]
+    elif links is not None and len(links):
+        pairs = links[links[:, 0] != links[:, 1]].astype(np.intp, copy=False)
+    else:
+        return _NO_LINKS
+    pairs.setflags(write=False)
+    return pairs

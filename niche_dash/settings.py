@@ -1,0 +1,113 @@
+"""Everything that decides a run, checked. Equal settings give equal frames."""
+
+import dataclasses
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from .algorithms import Algorithm, get_algorithm
+from .algorithms.catalog import RESERVED
+from .frames import Frames
+from .parameters import Complaints, Parameter, SettingsError, Value
+from .problems import Problem, get_problem
+from .problems.catalog import FORMULA
+from .search import BudgetSpent, Search
+
+DEFAULT_ALGORITHM = "dnb-fpso"
+DEFAULT_PROBLEM = "himmelblau"
+DEFAULT_ITERATIONS = 100
+
+POPULATION = Parameter("population", 100, "Number of individuals.", 2, whole=True, label="Population")
+ITERATIONS = Parameter("iterations", None, "Steps after the start.", 0, whole=True, label="Iterations")
+EVALUATIONS = Parameter("evaluations", None, "Budget of evaluations.", 1, whole=True, label="Evaluations")
+SEED = Parameter("seed", 1, "The same seed gives the same run.", 0, 2**53 - 1, whole=True, label="Seed")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """A run ends after `iterations`, or before it would pass `evaluations`, whichever comes first."""
+
+    algorithm: Algorithm
+    problem: Problem
+    population: int
+    iterations: int | None
+    evaluations: int | None
+    seed: int
+    parameters: Any
+    """An instance of the algorithm's parameter class."""
+
+    @classmethod
+    def read(cls, values: Mapping[str, Any]) -> "Settings":
+        """Check settings by name, given as in Python or as the text of a URL. None stands for the default.
+
+        `problem` may be a Problem. Every name that is not a known setting is a parameter of the algorithm.
+        """
+        given = {name: value for name, value in values.items() if value is not None}
+        complaints = Complaints()
+        population = POPULATION.default
+        with complaints.noted():
+            problem = read_problem(given)
+        with complaints.noted():
+            iterations = ITERATIONS.parse(given.get("iterations"))
+        with complaints.noted():
+            seed = SEED.parse(given.get("seed"))
+        with complaints.noted():
+            algorithm = get_algorithm(given.get("algorithm", DEFAULT_ALGORITHM))
+            smallest = dataclasses.replace(POPULATION, low=algorithm.smallest_population)
+            with complaints.noted():
+                population = smallest.parse(given.get("population"))
+            assert isinstance(population, int)
+            with complaints.noted():
+                evaluations = dataclasses.replace(EVALUATIONS, low=population).parse(given.get("evaluations"))
+            own = {name: value for name, value in given.items() if name not in RESERVED}
+            parameters = algorithm.configure(own, population)
+        complaints.raise_any()
+        if iterations is None and evaluations is None:
+            iterations = DEFAULT_ITERATIONS
+        return cls(algorithm, problem, smallest.parse(population), iterations, evaluations, seed, parameters)
+
+    def values(self, defaults: bool = True) -> dict[str, Value]:
+        """The inverse of `read`. Without `defaults`, parameters at their default are left out."""
+        declared = self.algorithm.parameters
+        parameters = {name: getattr(self.parameters, name) for name in declared}
+        values: dict[str, Value] = {
+            "algorithm": self.algorithm.key,
+            **self.problem.address,
+            "population": self.population,
+            "iterations": self.iterations,
+            "evaluations": self.evaluations,
+            "seed": self.seed,
+            **{name: v for name, v in parameters.items() if defaults or v != declared[name].default},
+        }
+        return {name: value for name, value in values.items() if value is not None}
+
+    @property
+    def expected_iterations(self) -> int:
+        """The run's length if an iteration costs one evaluation per individual, as it does for most methods."""
+        by_budget = None if self.evaluations is None else self.evaluations // self.population - 1
+        return min(limit for limit in (self.iterations, by_budget) if limit is not None)
+
+    def steps(self, explain: bool = False) -> Frames:
+        """Compute the frames one by one. With `explain` they keep their moves and details."""
+        search = Search(self.problem, self.population, self.seed, self.iterations, self.evaluations, explain)
+        try:
+            for frame in self.algorithm.generate(search, self.parameters):
+                yield frame
+                if frame.iteration == self.iterations:
+                    return
+        except BudgetSpent:
+            if search.iteration == 0:
+                message = f"evaluations={self.evaluations} is too few for {self.algorithm.key} to start."
+                raise SettingsError({"evaluations": message}) from None
+
+
+def read_problem(values: Mapping[str, Any]) -> Problem:
+    """The problem that settings name: a Problem, a benchmark's key, or a typed formula."""
+    problem = values.get("problem", FORMULA if "formula" in values else DEFAULT_PROBLEM)
+    if isinstance(problem, Problem):
+        return problem
+    if problem == FORMULA:
+        from .formulas import read_formula_problem
+
+        return read_formula_problem(values)
+    return get_problem(problem, values.get("dimension"), values.get("instance"))
