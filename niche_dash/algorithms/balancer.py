@@ -1,4 +1,4 @@
-"""The nine-rule Sugeno system that sets the FPSOs' inertia from the run's progress and the swarm's diversity."""
+"""The nine-rule Sugeno system that sets the FPSOs' inertia from progress and diversity."""
 
 import numpy as np
 

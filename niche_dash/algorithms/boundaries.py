@@ -25,7 +25,7 @@ def boundary_parameter(default: str, paper: str | None = None) -> Any:
 
 
 def land(search: Search, aim: Floats, velocity: Floats, rule: str) -> tuple[Floats, Floats]:
-    """Return the position and velocity after a move toward `aim`, under a rule and the problem's constraint."""
+    """The position and velocity after a move toward `aim`, under a rule and the problem's constraint."""
     nearest = np.minimum(np.maximum(aim, search.low), search.high)
     outside = nearest != aim
     if rule == "free" or not outside.any():

@@ -11,17 +11,16 @@ from . import nearest_better
 from .balancer import balance, diversity
 from .boundaries import boundary_parameter
 from .catalog import algorithm
-from .swarm import Swarm, Weights, fly, speed_limit_parameter, start_speed_parameter
+from .swarm import INERTIA_RULE, Swarm, Weights, fly, speed_limit_parameter, start_speed_parameter
 
 SOURCE = (
     "Dowlatshahi, Derhami and Nezamabadi-pour, "
     "Fuzzy particle swarm optimization with nearest-better neighborhood for multimodal optimization"
 )
-RULE = "v ← w·v + c₁·r₁·(p − x) + c₂·r₂·(g − x)"
 CHOICES = (
     "Initial velocities are uniform within a tenth of the box's width, and a particle stops at a bound.",
     "The balancer's inputs have three evenly spaced triangles, and a rule fires with the product of two.",
-    "Diversity is the mean over coordinates of 4·variance / width², which stays within the paper's bound of 1.",
+    "Diversity is the mean over coordinates of 4·variance / width², which keeps the paper's bound of 1.",
     "The result is the set of personal bests; the paper's pseudo-code returns positions.",
 )
 
@@ -58,7 +57,7 @@ class Fuzzy:
     name="DNB-FPSO",
     family="Nearest-better swarms",
     summary="Each particle follows the nearest better one in space, while fuzzy rules set the inertia.",
-    rule=f"{RULE}\ng: the nearest better p by distance",
+    rule=f"{INERTIA_RULE}\ng: the nearest better p by distance",
     source=SOURCE,
     parameters=Fuzzy,
     topology="tree",
@@ -73,7 +72,7 @@ def dnb_fpso(search: Search, flight: Fuzzy) -> Frames:
     name="TNB-FPSO",
     family="Nearest-better swarms",
     summary="Each particle follows the nearest better one in the line, while fuzzy rules set the inertia.",
-    rule=f"{RULE}\ng: the nearest better p by index",
+    rule=f"{INERTIA_RULE}\ng: the nearest better p by index",
     source=SOURCE,
     parameters=Fuzzy,
     topology="line",

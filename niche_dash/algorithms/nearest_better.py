@@ -1,4 +1,4 @@
-"""Nearest-better neighborhoods. "Better" is strict, and with no better point the guide is the point itself."""
+"""Nearest-better neighborhoods. "Better" is strict, and a point with no better one guides itself."""
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -13,7 +13,7 @@ BLOCK = 2**20
 
 
 def by_index(cost: Floats) -> Indices:
-    """TNB, in linear time: the nearest better index on a line. Of two equally near, the better, then the left."""
+    """TNB, in linear time: the nearest better index. Of two equally near, the better, then the left."""
     index = np.arange(len(cost))
     left = _previous_better(cost)
     right = index[-1] - _previous_better(cost[::-1])[::-1]

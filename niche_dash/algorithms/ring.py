@@ -27,7 +27,8 @@ def blocks(count: int, size: int) -> Indices:
 def best_of(neighborhoods: Indices, cost: Floats) -> Indices:
     """The best member of each row; the earliest of equals."""
     count, size = neighborhoods.shape
-    return neighborhoods.take(cost.take(neighborhoods).argmin(axis=1) + np.arange(0, count * size, size))
+    columns: Indices = cost.take(neighborhoods).argmin(axis=1)
+    return neighborhoods.take(columns + np.arange(0, count * size, size))
 
 
 def _register(key: str, layout: Callable[[int, int], Indices], size: int, summary: str, guide: str) -> None:

@@ -10,7 +10,7 @@ _HUGE = np.finfo(np.float64).max
 def quality(cost: Floats) -> Floats:
     """(worst − cost) / (worst − best) along the last axis: the best is always 1, and equal costs are all 1.
 
-    Infinity and the largest float, which stands in for it, get 0. Minus infinity gets 1. Neither sets the scale.
+    Infinity and its stand-in, the largest float, get 0. Minus infinity gets 1. Neither sets the scale.
     """
     best, worst = cost.min(axis=-1, keepdims=True), cost.max(axis=-1, keepdims=True)
     if best.min() > -_HUGE / 2 and worst.max() < _HUGE / 2:

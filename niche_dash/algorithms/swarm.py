@@ -25,6 +25,7 @@ class Swarm(NamedTuple):
         self,
         search: Search,
         *,
+        solutions: tuple[Floats, Floats] | None = None,
         guides: Indices | None = None,
         links: Indices | None = None,
         signals: Mapping[str, float] | None = None,
@@ -34,6 +35,7 @@ class Swarm(NamedTuple):
             self.position,
             self.cost,
             best=(self.best_position, self.best_cost),
+            solutions=solutions,
             guides=guides,
             links=links,
             signals=signals,
@@ -51,6 +53,13 @@ class Weights(NamedTuple):
     symbols: tuple[str, str, str] = ("w", "c₁", "c₂")
     signals: Mapping[str, float] | None = None
     details: Mapping[str, AnyArray] | None = None
+
+
+class Notes(NamedTuple):
+    """What a method adds to a frame."""
+
+    signals: Mapping[str, float] | None
+    details: Mapping[str, AnyArray] | None
 
 
 class Flight(Protocol):
@@ -82,19 +91,20 @@ class Constricted:
     )
     c1: float = parameter(2.05, "Pull of the particle's own best.", low=0, high=5, paper=2.05, label="c₁")
     c2: float = parameter(2.05, "Pull of its guide.", low=0, high=5, paper=2.05, label="c₂")
+    boundary: str = boundary_parameter("bounce", paper="reflect")
     start_speed: float = start_speed_parameter(0.5)
     speed_limit: float = speed_limit_parameter(0.5)
-    boundary: str = boundary_parameter("bounce", paper="reflect")
 
     def weights(self, search: Search, swarm: Swarm) -> Weights:
         return Weights(self.chi, self.chi * self.c1, self.chi * self.c2, ("χ", "χ·c₁", "χ·c₂"))
 
 
+INERTIA_RULE = "v ← w·v + c₁·r₁·(p − x) + c₂·r₂·(g − x)"
 CONSTRICTED_RULE = "v ← χ·(v + c₁·r₁·(p − x) + c₂·r₂·(g − x))"
 CONSTRICTED_CHOICES = (
     "Initial velocities are uniform within half the box's width, which is also the speed limit.",
-    "A particle bounces off a bound. boundary=reflect keeps its velocity instead, which reproduces Li's tables "
-    "but can stall at an optimum on a bound.",
+    "A particle bounces off a bound. boundary=reflect keeps its velocity instead, which reproduces Li's "
+    "tables but can stall at an optimum on a bound.",
 )
 
 
@@ -117,32 +127,58 @@ def pulls(search: Search, swarm: Swarm, guide_position: Floats, weights: Weights
     )
 
 
+def top_speed(search: Search, speed_limit: float) -> Floats:
+    # Even "no limit" has one, far beyond any use, so that a diverging swarm cannot overflow.
+    return (speed_limit or 1e12) * search.width
+
+
+def explained(
+    search: Search, start: Floats, terms: tuple[Term, ...], limit: Floats, landing: Floats
+) -> Move | None:
+    """The move with its two corrections, if the run explains itself."""
+    if not search.explain:
+        return None
+    wanted = _total(terms)
+    limited = np.clip(wanted, -limit, limit)
+    brake = Term("speed limit", "cut to the limit", limited - wanted, correction=True)
+    return Move((*terms, brake, boundary_term(search, start + limited, landing)), landing)
+
+
+def _total(terms: tuple[Term, ...]) -> Floats:
+    return sum((term.vector for term in terms[1:]), terms[0].vector)
+
+
 def advance(
     search: Search, swarm: Swarm, terms: tuple[Term, ...], speed_limit: float, boundary: str
 ) -> Swarm:
     """Move by the sum of the terms, evaluate, and keep each strict improvement as a personal best."""
-    wanted = sum((term.vector for term in terms[1:]), terms[0].vector)
-    # Even "no limit" has one, far beyond any use, so that a diverging swarm cannot overflow.
-    limit = (speed_limit or 1e12) * search.width
-    limited = np.minimum(np.maximum(wanted, -limit), limit)
-    aim = swarm.position + limited
-    position, velocity = land(search, aim, limited, boundary)
+    limit = top_speed(search, speed_limit)
+    limited = np.minimum(np.maximum(_total(terms), -limit), limit)
+    position, velocity = land(search, swarm.position + limited, limited, boundary)
     cost = search.evaluate(position)
-    improved = cost < swarm.best_cost
-    move = None
-    if search.explain:
-        brake = Term("speed limit", "cut to the limit", limited - wanted, correction=True)
-        move = Move((*terms, brake, boundary_term(search, aim, position)), position)
-    best_position = np.where(improved[:, None], position, swarm.best_position)
+    best_position = np.where((cost < swarm.best_cost)[:, None], position, swarm.best_position)
+    move = explained(search, swarm.position, terms, limit, position)
     return Swarm(position, cost, velocity, best_position, np.minimum(cost, swarm.best_cost), move)
 
 
-def fly(search: Search, flight: Flight, choose_guides: Callable[[Swarm], Indices]) -> Frames:
-    """Run a swarm in which each particle is drawn to its own best and to the best of its guide."""
+def fly(
+    search: Search,
+    flight: Flight,
+    choose_guides: Callable[[Swarm], Indices],
+    describe: Callable[[Swarm, Indices], Notes] | None = None,
+    refine: Callable[[Swarm], Swarm] | None = None,
+) -> Frames:
+    """Run a swarm in which each particle is drawn to its own best and to the best of its guide.
+
+    `describe(swarm, guides)` gives a frame's notes in place of the weights' own. `refine` follows each move.
+    """
     swarm = launch(search, flight.start_speed)
     while True:
         guides = choose_guides(swarm)
         weights = flight.weights(search, swarm)
-        yield swarm.frame(search, guides=guides, signals=weights.signals, details=weights.details)
+        notes = describe(swarm, guides) if describe else weights
+        yield swarm.frame(search, guides=guides, signals=notes.signals, details=notes.details)
         terms = pulls(search, swarm, swarm.best_position.take(guides, axis=0), weights)
         swarm = advance(search, swarm, terms, flight.speed_limit, flight.boundary)
+        if refine:
+            swarm = refine(swarm)

@@ -1,0 +1,76 @@
+"""Species-based PSO: the best particle within a radius leads all the others there."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from ..arrays import Floats, Indices
+from ..frames import Frames
+from ..parameters import parameter
+from ..search import Search
+from .catalog import Overlay, algorithm
+from .ring import LI
+from .swarm import CONSTRICTED_CHOICES, CONSTRICTED_RULE, Constricted, Notes, Swarm, fly
+
+_BITS = 1 << np.arange(62)
+
+
+@dataclass(frozen=True)
+class Radius:
+    r: float | None = parameter(None, "Radius of a species. By default it is scaled to the box.", low=0)
+
+
+@dataclass(frozen=True)
+class Speciated(Constricted, Radius):
+    """The last base's fields come first in the form."""
+
+
+def species(points: Floats, cost: Floats, radius: float) -> Indices:
+    """Each point's seed. From best to worst, a point joins the earliest seed in reach, or becomes one."""
+    seed_of, waiting = np.empty(len(cost), dtype=np.intp), np.argsort(cost, kind="stable")
+    while len(waiting):
+        # The best few are settled among themselves, a bit for each, and then claim the rest all at once.
+        front = waiting[: len(_BITS)]
+        reaches = (cdist(points[front], points[front]) <= radius) @ _BITS[: len(front)]
+        seeds, claimed = [], 0
+        for rank, reached in enumerate(reaches.tolist()):
+            if not claimed >> rank & 1:
+                seeds.append(front[rank])
+                claimed |= reached
+        within = cdist(points[waiting], points[seeds]) <= radius
+        seed_of[waiting] = np.take(seeds, within.argmax(axis=1))
+        waiting = waiting[~within.any(axis=1)]
+    return seed_of
+
+
+@algorithm(
+    "spso",
+    name="SPSO",
+    family="Other niching swarms",
+    summary="The swarm splits into species of radius r, and each follows its best member, the seed.",
+    rule=f"{CONSTRICTED_RULE}\ng: the best seed within r of p",
+    source=f"Li (2004), with the settings of {LI}",
+    parameters=Speciated,
+    topology="tree",
+    overlays=(
+        Overlay("circles", "Species radius", "seeds", "radii", tone="muted"),
+        Overlay("points", "Seed", "seeds", symbol="square", tone="accent"),
+    ),
+    choices=(
+        *CONSTRICTED_CHOICES,
+        "Species are formed anew from the personal bests in every iteration. Their size has no cap, "
+        "and redundant particles are not restarted.",
+        "The default r is diagonal / (2·q^(1/D)), the usual estimate for q niches, with q = N / 2.",
+    ),
+    pairwise=True,
+)
+def spso(search: Search, flight: Speciated) -> Frames:
+    scaled = search.diagonal / (2 * (search.population / 2) ** (1 / search.dimension))
+    r = scaled if flight.r is None else flight.r
+
+    def describe(swarm: Swarm, guides: Indices) -> Notes:
+        seeds = swarm.best_position[guides == np.arange(len(guides))]
+        return Notes({"species": len(seeds)}, {"seeds": seeds, "radii": np.full(len(seeds), r)})
+
+    return fly(search, flight, lambda swarm: species(swarm.best_position, swarm.best_cost, r), describe)
