@@ -3,7 +3,10 @@
 from .algorithms import ALGORITHMS, Overlay, algorithm
 from .counting import Counting
 from .frames import Frame, Frames, Move, Term
-from .parameters import parameter
+from .measures import Measures, measure
+from .own_problems import register_problem
+from .parameters import SettingsError, parameter
+from .plugins import load as load_plugins
 from .problems import PROBLEMS, Problem, get_problem
 from .result import Result
 from .runs import run, steps
@@ -15,15 +18,20 @@ __all__ = [
     "Counting",
     "Frame",
     "Frames",
+    "Measures",
     "Move",
     "Overlay",
     "Problem",
     "Result",
     "Search",
+    "SettingsError",
     "Term",
     "algorithm",
     "get_problem",
+    "load_plugins",
+    "measure",
     "parameter",
+    "register_problem",
     "run",
     "steps",
 ]

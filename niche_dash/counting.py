@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
 
 from .arrays import Floats, Indices, Mask
 from .parameters import Complaints, Parameter, Value
@@ -24,6 +25,7 @@ ACCURACY = Parameter("accuracy", None, "Largest gap in fitness.", low=0, label="
 RADIUS = Parameter("radius", None, "Largest distance.", low=0, label="Radius")
 
 NGSA_SHARE = 0.01
+_SEED_BATCH = 48
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,7 @@ class Counting:
     cec2013   the seeds within `accuracy` of the best value, wherever they lie; global optima only
 
     Seeds are the solutions that are left, best first, when each rules out all within `radius` of it.
+    A solution far better than a local peak stands on some other slope, so only NGSA's rule credits it.
     """
 
     problem: Problem
@@ -96,39 +99,56 @@ class Counting:
         problem = self.problem
         sign = -1.0 if problem.maximize else 1.0
         rows = np.flatnonzero(np.isfinite(fitness))
+        if len(problem.peaks) and self.rule != "ngsa":
+            # A point too poor to count cannot rule out one that does, so it need not be ranked or placed.
+            rows = rows[sign * fitness[rows] - self._poorest <= self.accuracy]
         if not len(problem.peaks) or not len(rows):
             return rows[:0], rows[:0]
         if self.rule in ("li", "cec2013"):
-            # A point too poor to count cannot rule out one that does, so it need not be ranked.
-            poorest = (sign * problem.peak_values[: self.total or None]).max()
-            if self.rule == "cec2013" and problem.best_value is not None:
-                poorest = sign * problem.best_value
-            rows = rows[sign * fitness[rows] - poorest <= self.accuracy]
             rows = rows[seeds(points[rows], sign * fitness[rows], self.radius)]
         distance, peak = (np.asarray(part) for part in self._tree.query(points[rows]))
         shortfall = sign * (fitness[rows] - problem.peak_values[peak])
+        gap = np.where(peak < problem.global_count, shortfall, np.abs(shortfall))
         if self.rule == "nearest":
-            counts = (shortfall <= self.accuracy) & (distance <= self.radius)
+            counts = (gap <= self.accuracy) & (distance <= self.radius)
         elif self.rule == "li":
-            counts = shortfall <= self.accuracy
+            counts = gap <= self.accuracy
         elif self.rule == "ngsa":
             counts = shortfall <= self.accuracy * np.abs(problem.peak_values[peak])
         else:
-            counts = np.abs(sign * fitness[rows] - poorest) <= self.accuracy
+            counts = np.abs(sign * fitness[rows] - self._poorest) <= self.accuracy
         return rows[counts], peak[counts]
+
+    @property
+    def _candidates(self) -> slice:
+        # Li credits a seed to the nearest of the wanted optima, and so must the stars of the CEC count.
+        return slice(self.total if self.total and self.rule in ("li", "cec2013") else None)
 
     @cached_property
     def _tree(self) -> KDTree:
-        # Li credits a seed to the nearest of the wanted optima, and so must the stars of the CEC count.
-        wanted = self.total if self.rule in ("li", "cec2013") else 0
-        return KDTree(self.problem.peaks[: wanted or None])
+        return KDTree(self.problem.peaks[self._candidates])
+
+    @cached_property
+    def _poorest(self) -> float:
+        """The highest cost of a peak that a solution can be credited to."""
+        sign = -1.0 if self.problem.maximize else 1.0
+        if self.rule == "cec2013" and self.problem.best_value is not None:
+            return sign * self.problem.best_value
+        return float(np.fmax.reduce(sign * self.problem.peak_values[self._candidates]))
 
 
 def seeds(points: Floats, cost: Floats, radius: float) -> Indices:
     """The points, best first, that lie farther than `radius` from every earlier seed."""
-    remaining, chosen = np.argsort(cost, kind="stable"), []
+    remaining = np.argsort(cost, kind="stable")
+    chosen: list[int] = []
     while len(remaining):
-        chosen.append(remaining[0])
-        offset = points[remaining] - points[remaining[0]]
-        remaining = remaining[np.sqrt(np.einsum("ij,ij->i", offset, offset)) > radius]
+        # Settling a batch among itself first spares a pass over all the points for every seed.
+        batch, remaining = remaining[:_SEED_BATCH], remaining[_SEED_BATCH:]
+        apart = cdist(points[batch], points[batch]) > radius
+        standing = np.ones(len(batch), dtype=bool)
+        for index in range(len(batch)):
+            if standing[index]:
+                standing[index + 1 :] &= apart[index, index + 1 :]
+        chosen += batch[standing].tolist()
+        remaining = remaining[(cdist(points[batch[standing]], points[remaining]) > radius).all(axis=0)]
     return np.array(chosen, dtype=np.intp)

@@ -1,0 +1,175 @@
+"""Taking a run away: its history and optima as CSV, its settings as JSON, and the Python that repeats it."""
+
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from . import plugins
+from .arrays import AnyArray
+from .counting import Counting
+from .files import decode, safe_cell, safe_name
+from .frames import Frame
+from .parameters import Value, quote
+from .problems.catalog import FORMULA
+from .settings import Settings
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from .result import Result
+
+SETTINGS_FORMAT = "niche-dash-settings"
+SETTINGS_VERSION = 1
+
+
+def history_table(frames: Iterable[Frame]) -> "pd.DataFrame":
+    """One row per individual and iteration. A signal repeats on every row of its iteration."""
+    import pandas as pd
+
+    frames = tuple(frames)
+    signals = _signal_names(frames)
+    parts = [_history_columns(frame, signals) for frame in frames]
+    names = parts[0] if parts else ()
+    return pd.DataFrame({name: np.concatenate([part[name] for part in parts]) for name in names})
+
+
+def history_csv(frames: Iterable[Frame]) -> Iterator[str]:
+    """`history_table` as CSV at full precision, a frame at a time.
+
+    An iterator cannot be read ahead, so its first frame decides which signals get a column.
+    """
+    import pandas as pd
+
+    signals = _signal_names(frames) if isinstance(frames, Sequence) else None
+    for index, frame in enumerate(frames):
+        signals = list(frame.signals) if signals is None else signals
+        yield table_csv(pd.DataFrame(_history_columns(frame, signals)), header=index == 0)
+
+
+def optima_csv(result: "Result") -> str:
+    return table_csv(result.optima)
+
+
+def table_csv(table: "pd.DataFrame", header: bool = True) -> str:
+    """Any table as CSV at full precision, in which no text can act as a spreadsheet formula."""
+    safe = table.copy(deep=False)
+    for name in table.select_dtypes(exclude=["number", "bool"]):
+        safe[name] = table[name].map(_inert)
+    return safe.rename(columns=_inert).to_csv(index=False, header=header, lineterminator="\n")
+
+
+def settings_json(settings: Settings, counting: Counting | None = None) -> str:
+    """Every setting, defaults too, so that the file means the same run after a default has changed."""
+    _require_address(settings)
+    document = {"format": SETTINGS_FORMAT, "version": SETTINGS_VERSION, "settings": settings.values()}
+    if counting is not None:
+        document["counting"] = counting.values()
+    return json.dumps(document, indent=2) + "\n"
+
+
+def read_settings(data: bytes) -> dict[str, Value]:
+    """The values in a settings file, for `Settings.read` and `Counting.read` to check."""
+    text = decode(data)
+    try:
+        document = json.loads(text, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        raise ValueError(f"The file is not JSON at {place}: {error.msg}.") from None
+    except RecursionError:
+        raise ValueError("The file is nested too deeply to be a settings file.") from None
+    if not isinstance(document, dict) or document.get("format") != SETTINGS_FORMAT:
+        raise ValueError(f'The file is JSON, but not settings: it lacks "format": "{SETTINGS_FORMAT}".')
+    version = document.get("version")
+    if version not in (SETTINGS_VERSION, str(SETTINGS_VERSION)):
+        newer = isinstance(version, int | float) and version > SETTINGS_VERSION
+        advice = " It comes from a newer Niche Dash: update this one." if newer else ""
+        raise ValueError(f"The settings have version {quote(version)}, not {SETTINGS_VERSION}.{advice}")
+    if strays := document.keys() - {"format", "version", "settings", "counting"}:
+        raise ValueError(f'{quote(min(strays))} stands outside "settings" and "counting". Move or remove it.')
+    values = _section("settings", document.get("settings"))
+    if "algorithm" not in values or not {"problem", "formula"} & values.keys():
+        raise ValueError("The settings must name an algorithm and a problem.")
+    return values | _section("counting", document.get("counting", {}))
+
+
+def python_snippet(settings: Settings) -> str:
+    """A script that leaves this very run in `result`."""
+    _require_address(settings)
+    problem, address = settings.problem, dict(settings.problem.address)
+    lines = ["import niche_dash as nd", ""]
+    if plugins.involved(settings) and plugins.loaded():
+        # Names alone: a visitor has no use for the server's folders.
+        lines.append(f"nd.load_plugins({[plugin.path.name for plugin in plugins.loaded()]!r})")
+    key = address.pop("problem", FORMULA)
+    if key == FORMULA:
+        box = [tuple(pair) for pair in problem.bounds.tolist()]
+        arguments = f"{address['formula']!r}, bounds={box!r}, maximize={problem.maximize}"
+        lines.append(f"problem = nd.Problem.from_formula({arguments})")
+    else:
+        arguments = "".join(f", {name}={value!r}" for name, value in address.items())
+        lines.append(f"problem = nd.get_problem({key!r}{arguments})")
+    values = settings.values(defaults=False)
+    named = [name for name in values if name != "algorithm" and name not in problem.address]
+    arguments = "".join(f", {name}={values[name]!r}" for name in named)
+    lines.append(f"result = nd.run({settings.algorithm.key!r}, problem{arguments})")
+    return "\n".join(lines) + "\n"
+
+
+def file_stem(settings: Settings) -> str:
+    """Such as `r3pso_vincent_2d_seed1`: safe in any file system and in an HTTP header."""
+    problem = settings.problem
+    name = safe_name(str(problem.address.get("problem", problem.name)))
+    return f"{safe_name(settings.algorithm.key)}_{name}_{problem.dimension}d_seed{settings.seed}"
+
+
+def _signal_names(frames: Iterable[Frame]) -> list[str]:
+    return list(dict.fromkeys(name for frame in frames for name in frame.signals))
+
+
+def _history_columns(frame: Frame, signals: Sequence[str]) -> dict[str, AnyArray]:
+    count = len(frame.position)
+    columns: dict[str, AnyArray] = {
+        "iteration": np.full(count, frame.iteration),
+        "evaluations": np.full(count, frame.evaluations),
+        "particle": np.arange(count),
+        **{f"x{axis}": values for axis, values in enumerate(frame.position.T, 1)},
+        "fitness": frame.fitness,
+        **{f"best_x{axis}": values for axis, values in enumerate(frame.best_position.T, 1)},
+        "best_fitness": frame.best_fitness,
+    }
+    for name in signals:
+        columns[f"signal_{name}" if name in columns else name] = np.full(
+            count, frame.signals.get(name, np.nan)
+        )
+    return columns
+
+
+def _inert(value: Any) -> Any:
+    return safe_cell(value) if isinstance(value, str) else value
+
+
+def _require_address(settings: Settings) -> None:
+    if not settings.problem.address:
+        raise ValueError(
+            f"The problem {settings.problem.name} exists only in Python, so no file can name it. "
+            "Give it a key with register_problem."
+        )
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    values: dict[str, Any] = {}
+    for name, value in pairs:
+        if values.setdefault(name, value) is not value and values[name] != value:
+            raise ValueError(f"The file gives {quote(name)} twice, with different values.")
+    return values
+
+
+def _section(title: str, section: object) -> dict[str, Value]:
+    if not isinstance(section, dict):
+        raise ValueError(f'"{title}" must be an object of names and values, not {quote(section)}.')
+    for name, value in section.items():
+        if isinstance(value, list | dict | bool):
+            raise ValueError(f"{quote(name)} must be a number or text, not {quote(value)}.")
+    return {name: value for name, value in section.items() if value is not None}

@@ -1,0 +1,106 @@
+"""How well a run did, and how well many did. `Counting` says when a peak is found."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
+
+from .arrays import Floats, Mask
+from .counting import Counting
+from .frames import Frame
+from .problems import Problem
+
+CEC2013_ACCURACIES = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5)
+
+
+@dataclass(frozen=True, eq=False)
+class Measures:
+    """What one run achieved. All but `evaluations_to_all` and `curve` describe its last frame."""
+
+    count: int
+    total: int
+    """The peaks that there are to find; 0 if none is known."""
+    found: Mask
+    """Which of those `total` peaks are held."""
+    evaluations: int
+    evaluations_to_all: int | None
+    """The evaluations spent when all were first held at once; None if they never were."""
+    position_error: float
+    best_fitness: float
+    curve: tuple[tuple[int, int], ...]
+    """(evaluations, count) for the first frame and wherever the count changed."""
+
+    @property
+    def peak_ratio(self) -> float:
+        return self.count / self.total if self.total else np.nan
+
+    @property
+    def success(self) -> bool:
+        return 0 < self.total == self.count
+
+
+def measure(frames: Iterable[Frame], counting: Counting, stop_at_success: bool = False) -> Measures:
+    """Follow a run in constant memory, to its end or only until it first holds every peak."""
+    curve: list[tuple[int, int]] = []
+    last, first_success, total = None, None, counting.total
+    for last in frames:
+        count = counting.count(last.solutions, last.solution_fitness)
+        if not curve or count != curve[-1][1]:
+            curve.append((last.evaluations, count))
+        if first_success is None and 0 < total == count:
+            first_success = last.evaluations
+            if stop_at_success:
+                break
+    if last is None:
+        raise ValueError("The run yielded no frame to measure.")
+    return Measures(
+        count=curve[-1][1],
+        total=total,
+        found=counting.found(last.solutions, last.solution_fitness)[:total],
+        evaluations=last.evaluations,
+        evaluations_to_all=first_success,
+        position_error=position_error(counting.problem.peaks[:total], last.solutions),
+        best_fitness=best_fitness(counting.problem, last),
+        curve=tuple(curve),
+    )
+
+
+def best_fitness(problem: Problem, frame: Frame) -> float:
+    """The best value among the solutions; NaN if none has one."""
+    best = np.fmax if problem.maximize else np.fmin
+    return float(best.reduce(frame.solution_fitness, initial=np.nan))
+
+
+def position_error(peaks: Floats, points: Floats) -> float:
+    """NGSA's error: the mean distance from each peak to the point nearest to it."""
+    points = points[np.isfinite(points).all(axis=1)]
+    return float(np.mean(KDTree(points).query(peaks)[0])) if len(peaks) and len(points) else np.nan
+
+
+def cec2013_count(problem: Problem, points: Floats, fitness: Floats, accuracy: float) -> int:
+    """The competition's number of global optima found, with the problem's own niche radius."""
+    return Counting.read(problem, {"rule": "cec2013", "accuracy": accuracy}).count(points, fitness)
+
+
+def anof(counts: ArrayLike) -> float:
+    """The average number of optima found, from the counts of several runs."""
+    return float(np.mean(np.asarray(counts)))
+
+
+def peak_ratio(counts: ArrayLike, total: int) -> float:
+    """The share of all peaks found, over several runs."""
+    return anof(counts) / total
+
+
+def success_rate(counts: ArrayLike, total: int) -> float:
+    """The share of runs that found every peak."""
+    return float(np.mean(np.asarray(counts) == total))
+
+
+def mean_evaluations(evaluations_to_all: Iterable[int | None], budget: int | None = None) -> float:
+    """The mean over runs. One that never found all peaks counts as `budget` or, without it, not at all."""
+    spent = [budget if each is None else each for each in evaluations_to_all]
+    known = [each for each in spent if each is not None]
+    return float(np.mean(known)) if known else np.nan

@@ -1,0 +1,179 @@
+"""The user's own Python files. Loading one runs it, so a path never comes from a page."""
+
+import ast
+import atexit
+import hashlib
+import importlib.util
+import os
+import shutil
+import site
+import sys
+import tempfile
+import threading
+import traceback
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from types import ModuleType
+
+from .algorithms import ALGORITHMS
+from .problems import PROBLEMS
+from .settings import Settings
+
+_PACKAGE = Path(__file__).resolve().parent
+_BUILT_IN = frozenset(ALGORITHMS), frozenset(PROBLEMS)
+
+
+class PluginError(ValueError):
+    """A plug-in cannot be read, or raised while it was loaded."""
+
+
+@dataclass(frozen=True)
+class Plugin:
+    path: Path
+    sources: Mapping[Path, bytes]
+    """The file and the local modules that it imports, as they were when it was loaded."""
+
+    @property
+    def digest(self) -> str:
+        """It depends on the files' names and contents alone, so a copy elsewhere has the same."""
+        files = sorted((path.name, source) for path, source in self.sources.items())
+        return hashlib.sha256(repr(files).encode()).hexdigest()
+
+
+_loaded: dict[Path, Plugin] = {}
+_restoring = threading.Lock()
+
+
+def load(paths: Iterable[str | os.PathLike[str]] | str | os.PathLike[str]) -> None:
+    """Run each file once, for what it registers. It may import the modules beside it."""
+    for given in [paths] if isinstance(paths, str | os.PathLike) else paths:
+        path = Path(given).expanduser().resolve()
+        if path not in _loaded:
+            _loaded[path] = _run(path)
+
+
+def loaded() -> tuple[Plugin, ...]:
+    return tuple(_loaded.values())
+
+
+def fingerprint() -> str:
+    """A hash of the plug-in code as it was loaded, whatever the files hold now. Empty if there is none."""
+    digests = "".join(sorted(plugin.digest for plugin in _loaded.values()))
+    return hashlib.sha256(digests.encode()).hexdigest()[:16] if digests else ""
+
+
+def involved(settings: Settings) -> bool:
+    """Whether a run uses an algorithm or a problem that the user registered."""
+    algorithms, problems = _BUILT_IN
+    problem = settings.problem.address.get("problem")
+    return settings.algorithm.key not in algorithms or (problem in PROBLEMS and problem not in problems)
+
+
+def restore(plugins: Iterable[Plugin]) -> None:
+    """In a worker, load the code that the main process loaded, even if its files are changed or absent."""
+    with _restoring:
+        for plugin in plugins:
+            if plugin.digest in {own.digest for own in _loaded.values()}:
+                continue
+            if plugin.path in _loaded:
+                raise PluginError(f"A worker holds an older {plugin.path.name}. Restart the workers.")
+            intact = all(
+                file.is_file() and file.read_bytes() == code for file, code in plugin.sources.items()
+            )
+            _run(plugin.path if intact else _unpack(plugin))
+            _loaded[plugin.path] = plugin
+
+
+def _unpack(plugin: Plugin) -> Path:
+    folder = Path(tempfile.mkdtemp(prefix="niche-dash-plugin-"))
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    root = os.path.commonpath([path.parent for path in plugin.sources])
+    for path, source in plugin.sources.items():
+        copy = folder / path.relative_to(root)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        copy.write_bytes(source)
+    return folder / plugin.path.relative_to(root)
+
+
+def _run(path: Path) -> Plugin:
+    try:
+        source = path.read_bytes()
+    except OSError as error:
+        raise PluginError(f"Cannot read the plug-in {path}: {error.strerror}.") from None
+    sources = {path: source}
+    if getattr(sys.modules.get(path.stem), "__file__", None) == str(path):
+        # Another plug-in has imported this one, which must not register its keys twice.
+        return Plugin(path, sources | _neighbors(path, source))
+    # Last on the path, so that a stray `random.py` beside the plug-in hides no library.
+    if str(path.parent) not in sys.path:
+        sys.path.append(str(path.parent))
+    importlib.invalidate_caches()
+    module = ModuleType(_module_name(path))
+    module.__file__ = str(path)
+    before = set(sys.modules)
+    # Dataclasses look their module up by name.
+    sys.modules[module.__name__] = module
+    # Cached bytecode misses an edit made within the same second, and would then run under the new hash.
+    cached, sys.dont_write_bytecode = sys.dont_write_bytecode, True
+    try:
+        exec(compile(source, path, "exec", dont_inherit=True), module.__dict__)
+    except (Exception, SystemExit) as error:
+        del sys.modules[module.__name__]
+        raise PluginError(_explain(path, error)) from error
+    finally:
+        sys.dont_write_bytecode = cached
+    files = (getattr(sys.modules[name], "__file__", None) for name in set(sys.modules) - before)
+    imported = {Path(file).resolve() for file in files if isinstance(file, str)}
+    local = {file: file.read_bytes() for file in imported if _is_local(file) and file.is_file()}
+    return Plugin(path, local | _neighbors(path, source) | sources)
+
+
+def _module_name(path: Path) -> str:
+    """The name by which a neighbor would import the file, unless that means some other module."""
+    if path.stem.isidentifier() and path.stem not in sys.modules:
+        spec = importlib.util.find_spec(path.stem)
+        if spec and spec.origin == str(path):
+            return path.stem
+    return f"niche_dash_plugin_{len(_loaded)}"
+
+
+def _neighbors(path: Path, source: bytes) -> dict[Path, bytes]:
+    """The modules beside a file that it imports, directly or not, even inside a function not yet called."""
+    found: dict[Path, bytes] = {}
+    waiting = [source]
+    while waiting:
+        for name in _imported_names(waiting.pop()):
+            package = path.parent / name
+            for file in [package.with_suffix(".py"), *package.glob("**/*.py")]:
+                if file not in found and file.is_file() and not file.is_relative_to(_PACKAGE):
+                    found[file] = file.read_bytes()
+                    waiting.append(found[file])
+    return found
+
+
+def _imported_names(source: bytes) -> set[str]:
+    try:
+        nodes = list(ast.walk(ast.parse(source)))
+    except (SyntaxError, ValueError):
+        return set()
+    names = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
+    names += [node.module for node in nodes if isinstance(node, ast.ImportFrom) and node.module]
+    return {name.partition(".")[0] for name in names}
+
+
+def _is_local(file: Path) -> bool:
+    libraries = [str(Path(os.__file__).parent), str(_PACKAGE), *site.getsitepackages()]
+    libraries.append(site.getusersitepackages())
+    return file.suffix == ".py" and not any(file.is_relative_to(Path(root).resolve()) for root in libraries)
+
+
+def _explain(path: Path, error: BaseException) -> str:
+    """Name the last line of the user's own code that the error passed through."""
+    if isinstance(error, SyntaxError):
+        line = f", line {error.lineno}" if error.lineno else ""
+        return f"The plug-in {error.filename or path}{line}: {type(error).__name__}: {error.msg}"
+    calls = traceback.extract_tb(error.__traceback__)
+    own = [call for call in calls if call.filename == str(path) or _is_local(Path(call.filename).resolve())]
+    place = f"{own[-1].filename}, line {own[-1].lineno}" if own else path
+    return f"The plug-in {place}: {type(error).__name__}: {error}"
