@@ -18,6 +18,9 @@ RULES = {
     "redraw-near": "draw the coordinate afresh in the quarter next to the bound",
     "free": "let it go: the box serves only for the start",
 }
+BOUNCE_CHOICE = (
+    "A particle bounces off a bound, so that it can settle there. The authors' code is boundary=redraw-near."
+)
 
 
 def boundary_parameter(default: str, paper: str | None = None) -> Any:

@@ -19,12 +19,12 @@ LINKED = 3
 
 @dataclass(frozen=True)
 class Gravitational:
-    g0: float = gravity.g0_parameter(0.5)
+    g0: float = gravity.g0_parameter(2.0)
     alpha: float = gravity.alpha_parameter(20.0)
     kf: float = parameter(
         0.02, "Share of the agents that still attract at the end.", low=0, high=1, paper=0.02
     )
-    boundary: str = boundary_parameter("redraw", paper="redraw")
+    boundary: str = boundary_parameter("stop", paper="redraw")
 
 
 def _heaviest_others(attractors: Indices, mass: Floats) -> Indices:
@@ -46,7 +46,9 @@ def _heaviest_others(attractors: Indices, mass: Floats) -> Indices:
     overlays=(gravity.MASS,),
     choices=(
         *gravity.CHOICES,
-        "The default G₀ is the original 100 on a box 200 wide.",
+        "The original G₀ = 100 on a box 200 wide is g0=0.5. The default is stronger, because in a run of "
+        "100 iterations that gravity fades before the agents reach a peak.",
+        "An agent stops at a bound, so that it can settle there. The original code is boundary=redraw.",
         "The arrows show only each agent's three heaviest attractors. All K pull.",
         "The result is the agents and the best point so far.",
     ),

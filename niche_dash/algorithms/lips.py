@@ -8,7 +8,7 @@ from ..arrays import Floats, Indices
 from ..frames import Frames, Term
 from ..parameters import SettingsError, parameter
 from ..search import Search
-from .boundaries import boundary_parameter, land
+from .boundaries import BOUNCE_CHOICE, boundary_parameter, land
 from .catalog import algorithm
 from .neighbors import links_to, nearest_others
 from .swarm import Swarm, explained, launch, speed_limit_parameter, start_speed_parameter, top_speed
@@ -29,7 +29,7 @@ class Informed:
     phi: float = parameter(
         4.1, "Largest sum of the neighbors' weights.", low=0, high=10, paper=4.1, label="φ"
     )
-    boundary: str = boundary_parameter("redraw-near", paper="redraw-near")
+    boundary: str = boundary_parameter("bounce", paper="redraw-near")
     start_speed: float = start_speed_parameter(0.5)
     speed_limit: float = speed_limit_parameter(0.5)
 
@@ -83,6 +83,7 @@ def inform(search: Search, swarm: Swarm, k: int, flight: Informed) -> Swarm:
         "χ damps the whole velocity. The authors' code damps only the old one, which fits the published "
         "CEC 2015 results less well.",
         "Particles move in order, so an earlier move can change a neighbor that the frame's arrows show.",
+        BOUNCE_CHOICE,
         "A new position replaces the personal best unless it is worse.",
     ),
     smallest_population=5,

@@ -8,7 +8,7 @@ from ..arrays import Indices
 from ..frames import Frames
 from ..parameters import parameter
 from ..search import Search
-from .boundaries import boundary_parameter
+from .boundaries import BOUNCE_CHOICE, boundary_parameter
 from .catalog import algorithm
 from .fer_pso import FER_RULE, best_ratio
 from .local_search import AFTER_THE_MOVE, TRIAL_OVERLAYS, LocalSearch
@@ -23,7 +23,7 @@ class Polished:
     w: float = parameter(0.7298, "Inertia: the share of velocity that is kept.", low=0, high=1, paper=0.7298)
     c1: float = parameter(2.05, "Pull of the particle's own best.", low=0, high=5, paper=2.05, label="c₁")
     c2: float = parameter(2.05, "Pull of its guide.", low=0, high=5, paper=2.05, label="c₂")
-    boundary: str = boundary_parameter("redraw-near", paper="redraw-near")
+    boundary: str = boundary_parameter("bounce", paper="redraw-near")
     start_speed: float = start_speed_parameter(0.5)
     speed_limit: float = speed_limit_parameter(0.5)
 
@@ -46,6 +46,7 @@ class Polished:
         "local search does the fine work. c1=1.496 and c2=1.496 give the constricted swarm.",
         "As in that code, a guide may be less fit, a trial has one random number for all coordinates, "
         "and it is taken unless it is worse.",
+        BOUNCE_CHOICE,
         AFTER_THE_MOVE,
     ),
     pairwise=True,

@@ -23,7 +23,7 @@ class Networked:
     w: float = parameter(0.7, "Inertia: the share of velocity that is kept.", low=0, high=1, paper=0.7)
     c1: float = parameter(1.6, "Pull of the best grid neighbor.", low=0, high=5, paper=1.6, label="c₁")
     c2: float = parameter(1.6, "Pull of the winner.", low=0, high=5, paper=1.6, label="c₂")
-    boundary: str = boundary_parameter("reflect")
+    boundary: str = boundary_parameter("bounce")
     start_speed: float = start_speed_parameter(0.0)
     speed_limit: float = speed_limit_parameter(0.0)
 
@@ -55,7 +55,7 @@ def grid(count: int) -> tuple[Indices, Indices]:
     choices=(
         "The grid has ⌈√N⌉ columns and does not wrap. Its last row may be short.",
         "Particles start at rest.",
-        "Particles stay in the box. The paper names no rule for bounds, and its tables fit boundary=free.",
+        "Particles bounce off bounds. The paper names no rule for bounds, and its tables fit boundary=free.",
     ),
 )
 def ns_pso(search: Search, flight: Networked) -> Frames:
