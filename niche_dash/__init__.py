@@ -1,5 +1,7 @@
 """Niche Dash: a stepping optimizer engine for seeing and studying niching."""
 
+from typing import TYPE_CHECKING, Any
+
 from .algorithms import ALGORITHMS, Overlay, algorithm
 from .counting import Counting
 from .frames import Frame, Frames, Move, Term
@@ -11,6 +13,9 @@ from .problems import PROBLEMS, Problem, get_problem
 from .result import Result
 from .runs import run, steps
 from .search import Search
+
+if TYPE_CHECKING:
+    from .studies import read_results, study, summarize
 
 __all__ = [
     "ALGORITHMS",
@@ -31,7 +36,19 @@ __all__ = [
     "load_plugins",
     "measure",
     "parameter",
+    "read_results",
     "register_problem",
     "run",
     "steps",
+    "study",
+    "summarize",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    # Studies need pandas and scipy.stats, which are slow to import.
+    if name in ("read_results", "study", "summarize"):
+        from . import studies
+
+        return getattr(studies, name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -3,6 +3,8 @@
 import codecs
 import re
 import unicodedata
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = (
@@ -60,6 +62,19 @@ def safe_cell(text: str) -> str:
 def plain_cell(text: str) -> str:
     """The inverse of `safe_cell`."""
     return text[1:] if text.startswith("'") and _FORMULA_START.match(text) else text
+
+
+def one_line(text: str) -> str:
+    """Text with single spaces in place of line ends and other control characters."""
+    return " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
+
+
+def aligned(header: Sequence[Any], rows: Iterable[Iterable[Any]]) -> str:
+    """A table as plain text in columns. Nothing in it is read as markup."""
+    lines = [[one_line(str(cell)) for cell in row] for row in (header, *rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    lines.insert(1, ["-" * width for width in widths])
+    return "".join("  ".join(map(str.ljust, line, widths)).rstrip() + "\n" for line in lines)
 
 
 def safe_name(text: str, longest: int = 60) -> str:

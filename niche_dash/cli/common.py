@@ -1,0 +1,123 @@
+"""What the commands share: options, the progress bar, and errors without tracebacks."""
+
+import contextlib
+import functools
+import os
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+from typing import Annotated, Any, ParamSpec, TypeVar
+
+import typer
+
+_Arguments = ParamSpec("_Arguments")
+_Content = TypeVar("_Content")
+_LOG_SECONDS = 10
+
+
+def option(help: str, metavar: str | None = None, *names: str) -> Any:
+    return typer.Option(*names, help=help, metavar=metavar, show_default=False)
+
+
+# Numbers arrive as text, so that the engine's own checks and messages apply.
+Plugins = Annotated[
+    list[Path] | None, option("A Python file of your own. May be repeated.", "FILE", "--plugin")
+]
+Population = Annotated[str | None, option("Individuals. Default: 100.", "N")]
+Iterations = Annotated[str | None, option("Steps after the start.", "N")]
+Evaluations = Annotated[str | None, option("Budget of evaluations.", "N")]
+Formula = Annotated[str | None, option('A landscape of your own, such as "sin(5 pi x)^6".', "TEXT")]
+Bounds = Annotated[str | None, option("The formula's box, as on the Explore page.", "TEXT")]
+Direction = Annotated[str | None, option("Whether to maximize or minimize the formula.", "WORD")]
+Rule = Annotated[str | None, option("When a peak is found: nearest (default), li, ngsa or cec2013.", "WORD")]
+Peaks = Annotated[str | None, option("Which peaks count: global (default) or all.", "WORD")]
+Accuracy = Annotated[str | None, option("Largest gap in fitness. Default: the problem's own.", "X")]
+Radius = Annotated[str | None, option("Largest distance. Default: the problem's own.", "X")]
+Workers = Annotated[int | None, option("Processes to start. Default: one per core.", "N")]
+
+
+def guarded(command: Callable[_Arguments, None]) -> Callable[_Arguments, None]:
+    """Report what the user can put right as one message, and exit with 2."""
+
+    @functools.wraps(command)
+    def wrapper(*arguments: _Arguments.args, **options: _Arguments.kwargs) -> None:
+        try:
+            command(*arguments, **options)
+        except BrokenPipeError:
+            raise
+        except (ValueError, OSError, MemoryError) as error:
+            cause = str(error)
+            if isinstance(error, OSError) and error.filename:
+                cause = f"{error.filename}: {error.strerror}."
+            typer.echo(f"Error: {cause}", err=True)
+            raise typer.Exit(2) from None
+
+    return wrapper
+
+
+def read_file(path: Path, read: Callable[[bytes], _Content]) -> _Content:
+    try:
+        return read(path.read_bytes())
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
+
+
+def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None] = ()) -> None:
+    """Before any work is spent, see that each output can be written and replaces nothing that is needed."""
+    taken = {path.resolve() for path in inputs if path}
+    for path in filter(None, outputs):
+        if path.resolve() in taken:
+            raise ValueError(f"{path} is named for two purposes, and one would overwrite the other.")
+        taken.add(path.resolve())
+        path.parent.mkdir(parents=True, exist_ok=True)
+        if path.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):
+            raise ValueError(f"{path} cannot be written as a file.")
+
+
+def split_list(texts: Iterable[str] | None) -> list[str]:
+    return [part.strip() for text in texts or () for part in text.split(",") if part.strip()]
+
+
+def worker_count(workers: int | None) -> int:
+    # Workers inherit this: with one per core, threads inside NumPy would only compete.
+    for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(name, "1")
+    if workers is not None:
+        return workers
+    # Windows can wait on some sixty pipes at once.
+    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else min(os.cpu_count() or 1, 60)
+
+
+@contextlib.contextmanager
+def progress_bar() -> Iterator[Callable[[int, int], None]]:
+    """A bar with the time left, on standard error. A log file gets a line now and then instead."""
+    from rich import progress
+    from rich.console import Console
+
+    console = Console(stderr=True)
+    columns = (
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        "runs,",
+        progress.TimeRemainingColumn(),
+        "left",
+    )
+    bar = progress.Progress(
+        *columns, console=console, transient=True, speed_estimate_period=600, disable=not console.is_terminal
+    )
+    logged = time.monotonic()
+
+    def show(done: int, total: int) -> None:
+        nonlocal logged
+        if not bar.tasks:
+            # Runs that an earlier command made must not count toward the speed.
+            bar.add_task("", completed=done, total=total)
+        task = bar.tasks[0]
+        bar.update(task.id, completed=done)
+        if not console.is_terminal and task.time_remaining and time.monotonic() - logged > _LOG_SECONDS:
+            logged = time.monotonic()
+            typer.echo(f"{done}/{total} runs, {task.time_remaining:.0f} s left", err=True)
+
+    with bar:
+        yield show

@@ -1,0 +1,151 @@
+"""`niche-bench run`."""
+
+import contextlib
+import itertools
+from collections import deque
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, TextIO
+
+import typer
+
+from .. import export, plugins
+from ..algorithms import get_algorithm
+from ..counting import Counting
+from ..files import aligned
+from ..frames import Frame, Frames
+from ..measures import Measures, measure
+from ..parameters import Value, quote, unknown
+from ..result import Result
+from ..settings import DEFAULT_ALGORITHM, DEFAULT_PROBLEM, Settings
+from . import common
+from .common import option
+
+_OPTIMA_SHOWN = 10
+_LANDSCAPE = ("problem", "dimension", "instance", "formula", "bounds", "direction")
+
+
+def run(
+    file: Annotated[
+        Path | None,
+        typer.Argument(help="A settings file to repeat. Options replace its values.", show_default=False),
+    ] = None,
+    algorithm: Annotated[str | None, option(f"Default: {DEFAULT_ALGORITHM}.", "KEY")] = None,
+    problem: Annotated[str | None, option(f"Default: {DEFAULT_PROBLEM}.", "KEY")] = None,
+    dimension: Annotated[str | None, option("Default: the problem's usual one.", "N")] = None,
+    instance: Annotated[str | None, option("Seed of a random landscape.", "N")] = None,
+    formula: common.Formula = None,
+    bounds: common.Bounds = None,
+    direction: common.Direction = None,
+    population: common.Population = None,
+    iterations: common.Iterations = None,
+    evaluations: common.Evaluations = None,
+    seed: Annotated[str | None, option("Default: 1.", "N")] = None,
+    parameters: Annotated[
+        list[str] | None, option("A parameter of the algorithm. May be repeated.", "NAME=VALUE", "--set")
+    ] = None,
+    rule: common.Rule = None,
+    peaks: common.Peaks = None,
+    accuracy: common.Accuracy = None,
+    radius: common.Radius = None,
+    history: Annotated[
+        Path | None, option("Write every individual of every iteration as CSV.", "FILE")
+    ] = None,
+    optima: Annotated[Path | None, option("Write the distinct optima as CSV.", "FILE")] = None,
+    settings_file: Annotated[Path | None, option("Write the settings as JSON.", "FILE", "--settings")] = None,
+    html: Annotated[Path | None, option("Write a player that works offline.", "FILE")] = None,
+    plugin: common.Plugins = None,
+) -> None:
+    """Make one run, print what it found, and export it."""
+    plugins.load(plugin or ())
+    flags = {"algorithm": algorithm, "problem": problem, "dimension": dimension, "instance": instance}
+    flags |= {"formula": formula, "bounds": bounds, "direction": direction, "seed": seed}
+    flags |= {"population": population, "iterations": iterations, "evaluations": evaluations}
+    flags |= {"rule": rule, "peaks": peaks, "accuracy": accuracy, "radius": radius}
+    values = _merged(common.read_file(file, export.read_settings) if file else {}, flags)
+    values |= _parameters(values, parameters or [])
+    settings = Settings.read(values)
+    counting = Counting.read(settings.problem, values)
+    common.check_outputs((history, optima, settings_file, html), (file, *(plugin or ())))
+    measures, result = _follow(settings, counting, history)
+    if optima:
+        optima.write_text(export.optima_csv(result), encoding="utf-8")
+    if settings_file:
+        settings_file.write_text(export.settings_json(settings, counting), encoding="utf-8")
+    if html:
+        from ..views.standalone import standalone_html
+
+        html.write_text(standalone_html([settings]), encoding="utf-8")
+    typer.echo(_report(result, counting, measures), nl=False)
+
+
+def _merged(saved: Mapping[str, Value], flags: Mapping[str, Value]) -> dict[str, Value]:
+    """A flag also displaces the saved values that belonged to what it replaces."""
+    given = {name: value for name, value in flags.items() if value is not None}
+    displaced: set[str] = set()
+    if "algorithm" in saved and given.get("algorithm", saved["algorithm"]) != saved["algorithm"]:
+        displaced |= get_algorithm(saved["algorithm"]).parameters.keys()
+    if (
+        given.get("problem", saved.get("problem")) != saved.get("problem")
+        or "formula" in given.keys() - saved
+    ):
+        displaced |= {*_LANDSCAPE, "accuracy", "radius"}
+    if given.keys() & {"iterations", "evaluations"}:
+        displaced |= {"iterations", "evaluations"}
+    values = {name: value for name, value in saved.items() if name not in displaced} | given
+    typed = "formula" in values and values.get("problem", "formula") == "formula"
+    if not typed and (strays := values.keys() & {"formula", "bounds", "direction"}):
+        raise ValueError(f"{min(strays)} belongs to a typed formula, and a benchmark has its own.")
+    return values
+
+
+def _parameters(values: Mapping[str, Value], assignments: list[str]) -> dict[str, str]:
+    algorithm, parameters = get_algorithm(values.get("algorithm", DEFAULT_ALGORITHM)), {}
+    for assignment in assignments:
+        name, equals, value = map(str.strip, assignment.partition("="))
+        if not equals:
+            raise ValueError(f"--set takes NAME=VALUE, not {quote(assignment)}.")
+        if name not in algorithm.parameters:
+            raise unknown(f"{algorithm.key} parameter", name, algorithm.parameters)
+        parameters[name] = value
+    return parameters
+
+
+def _follow(settings: Settings, counting: Counting, history: Path | None) -> tuple[Measures, Result]:
+    """Measure the run and write its history in one pass, in constant memory."""
+    last = deque[Frame](maxlen=1)
+
+    def frames(file: TextIO | None) -> Frames:
+        measured, written = itertools.tee(settings.steps())
+        chunks = export.history_csv(written) if file else written
+        for frame, chunk in zip(measured, chunks, strict=True):
+            if file:
+                file.write(str(chunk))
+            last.append(frame)
+            yield frame
+
+    with history.open("w", encoding="utf-8") if history else contextlib.nullcontext() as file:
+        measures = measure(frames(file), counting)
+    return measures, Result(settings, tuple(last))
+
+
+def _report(result: Result, counting: Counting, measures: Measures) -> str:
+    settings, problem = result.settings, result.settings.problem
+    lines = [
+        f"{settings.algorithm.name} on {problem.name}, {problem.dimension}-D, seed {settings.seed}",
+        f"{result.final.iteration:,} iterations, {measures.evaluations:,} evaluations",
+        f"Best fitness: {measures.best_fitness:.10g}",
+    ]
+    if problem.note:
+        lines.append(problem.note)
+    if measures.total:
+        first = measures.evaluations_to_all
+        reached = "" if first is None else f", all first held after {first:,} evaluations"
+        lines += [f"Peaks: {measures.count} of {measures.total}{reached}", counting.description]
+    shown = result.optima.head(_OPTIMA_SHOWN)
+    rows = [
+        [f"{cell:.6g}" if isinstance(cell, float) else str(cell) for cell in row] for row in shown.to_numpy()
+    ]
+    more = f", the best {len(shown)}" if len(shown) < len(result.optima) else ""
+    lines += ["", f"Distinct optima: {len(result.optima)}{more}", aligned(list(shown.columns), rows)]
+    return "\n".join(lines)

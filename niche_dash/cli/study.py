@@ -1,0 +1,110 @@
+"""`niche-bench study` and `niche-bench summary`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from .. import plugins
+from . import common
+from .common import option
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MEASURE_HELP = (
+    "Compare by peak_ratio (default), success, evaluations_to_all, best_fitness or position_error."
+)
+Measure = Annotated[str | None, option(_MEASURE_HELP, "WORD")]
+Summaries = Annotated[
+    list[Path] | None,
+    option("Write the summary as .txt, .csv or .tex. May be repeated.", "FILE", "--summary"),
+]
+
+
+def study(
+    algorithms: Annotated[list[str], option("Such as r3pso,ngsa:ki=0.1:kf=0.2,lsepso:n=1/2/3.", "LIST")],
+    problems: Annotated[list[str] | None, option("Such as himmelblau,vincent:dimension=2/3.", "LIST")] = None,
+    formula: common.Formula = None,
+    bounds: common.Bounds = None,
+    direction: common.Direction = None,
+    population: common.Population = None,
+    iterations: common.Iterations = None,
+    evaluations: common.Evaluations = None,
+    runs: Annotated[str | None, option("Seeds for each algorithm and problem. Default: 30.", "N")] = None,
+    seed: Annotated[str | None, option("The first seed. Default: 1.", "N")] = None,
+    rule: common.Rule = None,
+    peaks: common.Peaks = None,
+    accuracy: common.Accuracy = None,
+    radius: common.Radius = None,
+    workers: common.Workers = None,
+    scheduler: Annotated[str | None, option("Run on this Dask scheduler instead.", "tcp://HOST:PORT")] = None,
+    out: Annotated[
+        Path | None, option("The results, a row per run. The same command resumes it.", "FILE")
+    ] = None,
+    measure: Measure = None,
+    summaries: Summaries = None,
+    plugin: common.Plugins = None,
+) -> None:
+    """Run many seeds of each algorithm on each problem, and compare them.
+
+    Without --iterations or --evaluations, a run gets its problem's official budget, or else 100 iterations.
+    """
+    from ..studies import plan_study, run_study
+    from ..studies.plan import ProblemEntry
+
+    plugins.load(plugin or ())
+    cases: list[ProblemEntry] = list(problems or ())
+    typed = {"formula": formula, "bounds": bounds, "direction": direction}
+    if formula is not None:
+        cases.append({name: value for name, value in typed.items() if value is not None})
+    elif bounds or direction:
+        raise ValueError("--bounds and --direction belong to --formula, and a benchmark has its own.")
+    size = {"population": population, "iterations": iterations, "evaluations": evaluations}
+    counting = {"rule": rule, "peaks": peaks, "accuracy": accuracy, "radius": radius}
+    plan = plan_study(algorithms, cases, {"runs": runs, "seed": seed, **size, **counting})
+    _check(measure, summaries, [out, *(plugin or ())])
+    try:
+        with common.progress_bar() as progress:
+            results = run_study(plan, out, common.worker_count(workers), scheduler, progress)
+    except KeyboardInterrupt:
+        typer.echo("Stopped." + (f" The same command finishes {out}." if out else ""), err=True)
+        raise typer.Exit(130) from None
+    _report(results, measure, summaries)
+    if (results["error"] != "").all():
+        raise typer.Exit(1)
+
+
+def summary(
+    file: Annotated[Path, typer.Argument(help="The results of a study.", show_default=False)],
+    measure: Measure = None,
+    summaries: Summaries = None,
+) -> None:
+    """Summarize a results file, also one that a spreadsheet has saved again."""
+    from ..studies import read_results
+
+    _check(measure, summaries, [file])
+    _report(common.read_file(file, read_results), measure, summaries)
+
+
+def _check(measure: str | None, summaries: list[Path] | None, inputs: list[Path | None]) -> None:
+    from ..studies.report import summary_paths
+    from ..studies.summary import MEASURE
+
+    MEASURE.parse(measure)
+    common.check_outputs([file for path in summaries or () for file in summary_paths(path)], inputs)
+
+
+def _report(results: "pd.DataFrame", measure: str | None, summaries: list[Path] | None) -> None:
+    from ..studies import summarize, summary_text, write_summary
+
+    summarized = summarize(results, measure)
+    for path in summaries or ():
+        write_summary(summarized, path)
+    typer.echo(summary_text(summarized), nl=False)
+    if len(failed := results[results["error"] != ""]):
+        first = failed.iloc[0]
+        place = f"{first['variant']} on {first['case']} with seed {first['seed']}"
+        typer.echo(
+            f"\n{len(failed)} of {len(results)} runs failed, first {place}: {first['error']}", err=True
+        )

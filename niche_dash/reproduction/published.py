@@ -1,0 +1,81 @@
+"""The figures that the papers print."""
+
+import csv
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+
+from ..parameters import SettingsError, unknown
+
+PAPERS = {
+    "li-ring-pso": "Ring PSO, by Li",
+    "ns-pso": "NS-PSO, by Matsushita and Nishio",
+    "ngsa": "NGSA, by Yazdani, Nezamabadi-pour and Kamyab",
+    "dowlatshahi-fpso": "TNB- and DNB-FPSO, by Dowlatshahi, Derhami and Nezamabadi-pour",
+    "rahkar-farshi-lsepso": "LSEPSO, by Rahkar-Farshi, Behjat-Jamal and Feizi-Derakhshi",
+}
+_SHORT_NAMES = {"li": "li-ring-pso", "fpso": "dowlatshahi-fpso", "lsepso": "rahkar-farshi-lsepso"}
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One figure of a table, with what the paper says about how it was measured."""
+
+    paper: str
+    table: str
+    algorithm: str
+    function: str
+    dimension: int
+    population: int | None
+    budget: int | None
+    stated: Mapping[str, str]
+    metric: str
+    value: float
+    deviation: float | None
+    """The standard deviation over runs, where the paper says what kind of spread it prints."""
+    runs: int
+
+
+def published_cells(paper: str, **wanted: Collection[str]) -> list[Cell]:
+    """A paper's cells, narrowed by any of `table`, `algorithm`, `function` and `dimension`."""
+    paper = _SHORT_NAMES.get(paper, paper)
+    if paper not in PAPERS:
+        raise unknown("paper", paper, PAPERS)
+    every = cells = [cell for cell in _all_cells() if cell.paper == paper]
+    for name, values in wanted.items():
+        known = {str(getattr(cell, name)).lower(): str(getattr(cell, name)) for cell in every}
+        if strays := [value for value in values if value.lower() not in known]:
+            raise unknown(name, strays[0], known.values())
+        if chosen := {known[value.lower()] for value in values}:
+            cells = [cell for cell in cells if str(getattr(cell, name)) in chosen]
+    if not cells:
+        raise SettingsError({"table": f"No cell of {paper} meets all of those choices at once."})
+    return cells
+
+
+@cache
+def _all_cells() -> tuple[Cell, ...]:
+    lines = files(__package__).joinpath("published.csv").read_text("utf-8").splitlines()
+    return tuple(map(_cell, csv.DictReader(lines)))
+
+
+def _cell(row: Mapping[str, str]) -> Cell:
+    runs = int(row["runs"])
+    stated = dict(setting.split("=") for setting in row["settings"].split(";"))
+    scale = {"sd": 1.0, "std": 1.0, "se": math.sqrt(runs)}.get(row["spread_kind"])
+    return Cell(
+        paper=row["paper"],
+        table=row["table"],
+        algorithm=row["algorithm"],
+        function=row["function"],
+        dimension=int(row["dimension"]),
+        population=int(row["population"]) if row["population"] else None,
+        budget=int(row["budget"]) if row["budget"] else None,
+        stated=stated,
+        metric=row["metric"],
+        value=float(row["published"]),
+        deviation=scale * float(row["published_spread"]) if scale else None,
+        runs=runs,
+    )

@@ -1,0 +1,94 @@
+"""A measured figure beside a published one. Both are samples, so both have sampling error."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+
+from ..measures import Measures
+from ..studies.statistics import mean_interval, rate_interval
+from .published import Cell
+
+LEVEL = 0.01
+"""Tables have dozens of cells, of which one in twenty would fail at the usual level by chance alone."""
+CLOSE_POINTS = 10
+CLOSE_SHARE = 0.15
+
+CONSISTENT, BETTER, WORSE, UNTESTED, QUOTED = "consistent", "better", "worse", "not tested", "quoted"
+
+_COUNTS = ("peaks_found_mean", "anof", "peak_ratio")
+
+
+class Comparison(NamedTuple):
+    measured: float
+    low: float
+    high: float
+    p: float
+    verdict: str
+    close: bool
+    """Within 10 points of a success rate, or within 15% of any other figure."""
+
+
+def compare(cell: Cell, runs: Sequence[Measures]) -> Comparison:
+    """Fisher's exact test for a success rate, and Student's two-sample test for a mean."""
+    if cell.metric == "success_rate_pct":
+        ours, theirs = sum(run.success for run in runs), round(cell.value / 100 * cell.runs)
+        measured, low, high = (100 * rate for rate in rate_interval(ours, len(runs)))
+        table = np.array([[ours, len(runs) - ours], [theirs, cell.runs - theirs]])
+        p, allowed = float(scipy.stats.fisher_exact(table).pvalue), float(CLOSE_POINTS)
+    elif cell.metric == "best_value_min":
+        # A record has no standard error, and moves with the number of runs.
+        measured, low, high, p = min(run.best_fitness for run in runs), math.nan, math.nan, math.nan
+        allowed = CLOSE_SHARE * cell.value
+    else:
+        sample = _sample(cell, runs)
+        measured, low, high = mean_interval(sample)
+        low, p, allowed = float(np.maximum(low, 0)), _p_of_mean(cell, sample), CLOSE_SHARE * cell.value
+    close = abs(measured - cell.value) <= allowed * (1 + 1e-9)
+    return Comparison(measured, low, high, p, _verdict(cell, measured, p), close)
+
+
+def _verdict(cell: Cell, measured: float, p: float) -> str:
+    if math.isnan(p):
+        return UNTESTED
+    if p >= LEVEL:
+        return CONSISTENT
+    higher_is_better = cell.metric in ("success_rate_pct", *_COUNTS)
+    return BETTER if (measured > cell.value) == higher_is_better else WORSE
+
+
+def _sample(cell: Cell, runs: Sequence[Measures]) -> Sequence[float]:
+    if cell.metric in _COUNTS:
+        return [run.count / _divisor(cell) for run in runs]
+    if cell.metric == "best_value_mean":
+        return [run.best_fitness for run in runs]
+    if cell.metric == "position_error_mean":
+        return [run.position_error for run in runs if run.success]
+    # Li charges a failed run its whole budget. The NGSA paper averages the others alone.
+    charge = cell.budget if cell.paper == "li-ring-pso" else None
+    return [spent for run in runs if (spent := run.evaluations_to_all or charge)]
+
+
+def _divisor(cell: Cell) -> float:
+    return float(cell.stated.get("divisor", 1))
+
+
+def _p_of_mean(cell: Cell, sample: Sequence[float]) -> float:
+    """One method would have one variance, so it is pooled. Ours stands in for an unknown one."""
+    if len(sample) < (2 if cell.deviation is None else 1):
+        return math.nan
+    mean, own = float(np.mean(sample)), float(np.var(sample, ddof=1)) if len(sample) > 1 else 0.0
+    theirs = own if cell.deviation is None else cell.deviation**2
+    if cell.metric in _COUNTS:
+        # Whole counts cannot average to a fraction without this much spread.
+        fraction = cell.value * _divisor(cell) % 1
+        theirs = max(theirs, fraction * (1 - fraction) / _divisor(cell) ** 2)
+    freedom = len(sample) + cell.runs - 2
+    pooled = ((len(sample) - 1) * own + (cell.runs - 1) * theirs) / freedom
+    if not pooled:
+        return float(math.isclose(mean, cell.value))
+    t = (mean - cell.value) / math.sqrt(pooled * (1 / len(sample) + 1 / cell.runs))
+    # An estimate from our runs alone has only their degrees of freedom.
+    return float(2 * scipy.stats.t.sf(abs(t), len(sample) - 1 if cell.deviation is None else freedom))

@@ -1,0 +1,164 @@
+"""From what a user typed to the list of runs, all checked before the first one starts."""
+
+import dataclasses
+import itertools
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from .. import plugins
+from ..algorithms import get_algorithm
+from ..counting import Counting
+from ..files import one_line
+from ..parameters import Complaints, Parameter, SettingsError, Value, quote, unknown
+from ..problems import Problem
+from ..problems.catalog import FORMULA
+from ..settings import SEED, Settings, read_problem
+
+MOST_RUNS = 10**6
+RUNS = Parameter("runs", 30, "Seeds for each algorithm and problem.", 1, whole=True, label="Runs")
+
+_SIZE = ("population", "iterations", "evaluations")
+_COUNTING = ("rule", "peaks", "accuracy", "radius")
+
+ProblemEntry = str | Problem | Mapping[str, Value]
+
+
+@dataclass(frozen=True)
+class Run:
+    """One run of a study, as plain data that can travel to a worker."""
+
+    variant: str
+    """The algorithm with what was set on it, such as `lsepso:n=2`."""
+    case: str
+    """The problem with what was set on it, such as `vincent:dimension=3`."""
+    values: Mapping[str, Value]
+    """Every setting, for `Settings.read` and `Counting.read`."""
+    maximize: bool
+    note: str
+    """The problem's own, which tells apart landscapes that depend on a folder of data."""
+    plugins: str
+    """The fingerprint of the plug-ins, if the run uses one."""
+
+
+class _Choice(NamedTuple):
+    label: str
+    values: Mapping[str, Any]
+
+
+def plan_study(
+    algorithms: str | Iterable[str],
+    problems: ProblemEntry | Iterable[ProblemEntry],
+    values: Mapping[str, Value] | None = None,
+    limit: int = MOST_RUNS,
+) -> list[Run]:
+    """Every variant on every problem, seed by seed, so that an unfinished study is a smaller one.
+
+    An entry is a key and settings of its own, `lsepso:n=2:w=0.5`. Slashes sweep one, `lsepso:n=1/2/3`,
+    and commas part entries. A problem may also be a mapping of `formula`, `bounds` and `direction`.
+    `values` may hold `runs`, `seed`, the size of a run and the rule for counting, as numbers or as text.
+    More than `limit` runs in all are refused.
+    """
+    shared = {name: value for name, value in (values or {}).items() if value is not None}
+    complaints = Complaints()
+    with complaints.noted():
+        if strays := shared.keys() - {"runs", "seed", *_SIZE, *_COUNTING}:
+            raise unknown("setting", min(strays), ("runs", "seed", *_SIZE, *_COUNTING))
+    with complaints.noted():
+        count = RUNS.parse(shared.pop("runs", None))
+        first = dataclasses.replace(SEED, high=SEED.high - count + 1).parse(shared.pop("seed", None))
+    with complaints.noted():
+        variants = _distinct("algorithm", _variants(algorithms), limit)
+    with complaints.noted():
+        cases = _distinct("problem", _cases(problems), limit)
+    complaints.raise_any()
+    if (size := len(variants) * len(cases) * count) > limit:
+        raise SettingsError({"runs": f"That makes {size:,} runs in all, and the limit is {limit:,}."})
+    cells = [_checked(variant, case, shared) for case in cases for variant in variants]
+    return [
+        dataclasses.replace(cell, values={**cell.values, "seed": seed})
+        for seed in range(first, first + count)
+        for cell in cells
+    ]
+
+
+def _checked(variant: _Choice, case: _Choice, shared: Mapping[str, Value]) -> Run:
+    if both := variant.values.keys() & case.values.keys():
+        raise SettingsError({min(both): f"{min(both)} is set on both {variant.label} and {case.label}."})
+    own = {**variant.values, **case.values}
+    # An entry's own length replaces the study's, and is not cut short by it.
+    replaced = ("iterations", "evaluations") if own.keys() & {"iterations", "evaluations"} else ()
+    values = {name: value for name, value in shared.items() if name not in replaced} | own
+    values["problem"] = problem = read_problem(values)
+    if not values.keys() & {"iterations", "evaluations"}:
+        values["evaluations"] = problem.budget
+    settings, counting = Settings.read(values), Counting.read(problem, values)
+    code = plugins.fingerprint() if plugins.involved(settings) else ""
+    complete = settings.values() | counting.values()
+    return Run(variant.label, case.label, complete, problem.maximize, one_line(problem.note), code)
+
+
+def _variants(algorithms: str | Iterable[str]) -> Iterator[_Choice]:
+    for text in [algorithms] if isinstance(algorithms, str) else algorithms:
+        for key, settings in _entries("algorithm", text):
+            yield from _sweep("algorithm", key, settings, (*get_algorithm(key).parameters, *_SIZE))
+
+
+def _cases(problems: ProblemEntry | Iterable[ProblemEntry]) -> Iterator[_Choice]:
+    for entry in [problems] if isinstance(problems, str | Problem | Mapping) else problems:
+        if isinstance(entry, str):
+            for key, settings in _entries("problem", entry):
+                yield from _sweep("problem", key, settings, ("dimension", "instance", *_SIZE, *_COUNTING))
+        else:
+            yield _addressed(entry)
+
+
+def _addressed(entry: object) -> _Choice:
+    problem = read_problem(entry) if isinstance(entry, Mapping) else entry
+    if not isinstance(problem, Problem) or not problem.address:
+        message = f"A study's rows must name their problem: register {quote(entry)} with register_problem."
+        raise SettingsError({"problem": message})
+    address = dict(problem.address)
+    key = address.pop("problem", FORMULA)
+    if key == FORMULA:
+        return _Choice(one_line(f"f = {address['formula']}"), problem.address)
+    return _Choice(_label(str(key), address), problem.address)
+
+
+def _entries(kind: str, text: str) -> Iterator[tuple[str, dict[str, list[str]]]]:
+    for entry in filter(None, map(str.strip, text.split(","))):
+        key, *parts = map(str.strip, entry.split(":"))
+        settings: dict[str, list[str]] = {}
+        for part in parts:
+            name, equals, swept = map(str.strip, part.partition("="))
+            if not equals or name in settings:
+                form = "key:name=value or key:name=1/2/3, each name once"
+                raise SettingsError({kind: f"Write {quote(entry)} as {form}."})
+            settings[name] = [value.strip() for value in swept.split("/")]
+        yield key, settings
+
+
+def _sweep(
+    kind: str, key: str, settings: Mapping[str, list[str]], allowed: Iterable[str]
+) -> Iterator[_Choice]:
+    if strays := settings.keys() - set(allowed):
+        raise SettingsError({kind: str(unknown(f"{key} setting", min(strays), allowed))})
+    for combination in itertools.product(*settings.values()):
+        chosen = dict(zip(settings, combination, strict=True))
+        yield _Choice(_label(key, chosen), {kind: key, **chosen})
+
+
+def _label(key: str, settings: Mapping[str, Value]) -> str:
+    return one_line(key + "".join(f":{name}={value}" for name, value in settings.items()))
+
+
+def _distinct(kind: str, choices: Iterable[_Choice], limit: int) -> list[_Choice]:
+    by_label: dict[str, _Choice] = {}
+    for choice in choices:
+        if by_label.setdefault(choice.label, choice) is not choice:
+            raise SettingsError({kind: f"The {kind} {quote(choice.label)} is listed twice."})
+        if len(by_label) > limit:
+            raise SettingsError({kind: f"The {kind}s alone make more than the limit of {limit:,} runs."})
+    if not by_label:
+        raise SettingsError({kind: f"A study needs at least one {kind}."})
+    return list(by_label.values())

@@ -1,0 +1,172 @@
+"""Reading a results file, also after a spreadsheet has saved it again."""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Iterator, Mapping
+
+import pandas as pd
+
+from ..files import decode, plain_cell
+from ..parameters import Value, quote
+from .rows import COLUMNS, SETTING_COLUMNS, VERSION, Row, row_settings, rows_table, scores
+
+_DELIMITERS = ",;\t|"
+_LINES_ABOVE_HEADER = 30
+_MOST_PEAKS = 10**6
+_DERIVED = (*SETTING_COLUMNS, "peak_ratio", "success")
+"""A spreadsheet may round these or turn them into TRUE and 50%, so they are worked out again."""
+_STORED = tuple(name for name in COLUMNS if name not in _DERIVED)
+_EMPTY = frozenset({"", "na", "n/a", "#n/a", "nan", "<na>", "null", "none"})
+_LISTS = {
+    "found": re.compile(r"(\[(\d{1,7}(-\d{1,7})?( |(?=\])))*\])?"),
+    "curve": re.compile(r"(\[(\d{1,15}:\d{1,7}( |(?=\])))*\])?"),
+}
+
+_Record = tuple[int, dict[str, str]]
+
+
+def read_results(data: bytes) -> pd.DataFrame:
+    """The table of a results file. Anything else raises a ValueError that names the cause."""
+    rows = read_rows(data)
+    if not rows:
+        raise ValueError("The file has the header of a results file, but no runs.")
+    return rows_table(rows)
+
+
+def read_rows(data: bytes) -> list[Row]:
+    records = list(_records(decode(data)))
+    mark = _decimal_mark(records)
+    rows, lines = [], dict[tuple[Value, ...], int]()
+    for line, cells in records:
+        try:
+            row = _row(cells, mark)
+        except ValueError as error:
+            raise ValueError(f"Line {line}: {error}") from None
+        # A run that counted twice would make every interval too narrow.
+        if (first := lines.setdefault((row["variant"], row["case"], row["seed"]), line)) != line:
+            raise ValueError(f"Line {line} repeats the variant, case and seed of line {first}. Remove one.")
+        rows.append(row)
+    return rows
+
+
+def _records(text: str) -> Iterator[_Record]:
+    lines = text.split("\n")
+    start, delimiter, header = _find_header(lines)
+    reader = csv.reader(
+        io.StringIO("\n".join(lines[start + 1 :])), delimiter=delimiter, skipinitialspace=True
+    )
+    try:
+        for record in reader:
+            line, cells = start + 1 + reader.line_num, [cell.strip() for cell in record]
+            if not any(cells) or [_name(cell) for cell in cells] == header:
+                continue
+            if any(cells[len(header) :]):
+                raise ValueError(f"Line {line} has {len(cells)} cells, but the header has {len(header)}.")
+            yield line, dict.fromkeys(_STORED, "") | dict(zip(header, cells, strict=False))
+    except csv.Error as error:
+        raise ValueError(f"Line {start + 1 + reader.line_num} is not CSV: {error}.") from None
+
+
+def _name(cell: str) -> str:
+    return "_".join(cell.lower().split())
+
+
+def _find_header(lines: list[str]) -> tuple[int, str, list[str]]:
+    """The line and the delimiter that give the most known column names."""
+    candidates = [
+        (number, delimiter, [_name(cell.strip().strip('"')) for cell in line[:10_000].split(delimiter)])
+        for number, line in enumerate(lines[:_LINES_ABOVE_HEADER])
+        for delimiter in _DELIMITERS
+    ]
+    start, delimiter, names = max(candidates, key=lambda candidate: len(COLUMNS.keys() & candidate[2]))
+    missing = [name for name in _STORED if name not in names]
+    if len(missing) > len(_STORED) // 2:
+        first = next(line.strip() for line in lines if line.strip())
+        raise ValueError(
+            "The file is not the results of a study: it has no header with the columns variant, case and "
+            f"settings. It begins {quote(first)}."
+        )
+    if missing:
+        raise ValueError(f"The results lack these columns: {', '.join(missing)}.")
+    header = [
+        _name(cell) for cell in next(csv.reader([lines[start]], delimiter=delimiter, skipinitialspace=True))
+    ]
+    if repeated := [name for name in _STORED if header.count(name) > 1]:
+        raise ValueError(f"The results have two columns named {repeated[0]}.")
+    return start, delimiter, header
+
+
+def _decimal_mark(records: list[_Record]) -> str:
+    """A comma only if the file shows it: `1,234` and `1.234` alone could be thousands."""
+    fractions = [
+        cells.get(name, "") for _, cells in records for name, kind in COLUMNS.items() if kind is float
+    ]
+    decisive = (
+        re.search(r"(?:^\D?0|\d{4})([.,])\d|([.,])(?:\d{1,2}|\d{4,})(?:$|[eE])", cell) for cell in fractions
+    )
+    marks = [found[1] or found[2] for found in decisive if found]
+    return "," if marks.count(",") > marks.count(".") else "."
+
+
+def _row(cells: Mapping[str, str], mark: str) -> Row:
+    version = _number("version", cells["version"], mark)
+    if version is None:
+        raise ValueError("it is cut short or is not a run. Remove it, or finish the study that wrote it.")
+    if version != VERSION:
+        advice = " It comes from a newer Niche Dash: update this one." if version > VERSION else ""
+        raise ValueError(f"the row has version {version}, not {VERSION}.{advice}")
+    row: Row = {
+        name: _text(name, cells[name]) if COLUMNS[name] is str else _number(name, cells[name], mark)
+        for name in _STORED
+    }
+    row |= _settings(row) | {"peak_ratio": None, "success": None}
+    if row["direction"] not in ("maximize", "minimize"):
+        raise ValueError(f"direction must be maximize or minimize, not {quote(row['direction'])}.")
+    count, total = row["peaks_found"], row["peaks_total"]
+    if not row["error"] and total != 0:
+        if not (isinstance(count, int) and isinstance(total, int) and count <= total <= _MOST_PEAKS):
+            raise ValueError(
+                f"peaks_found is {quote(cells['peaks_found'])} of {quote(cells['peaks_total'])}."
+            )
+        row |= scores(count, total)
+    peaks = [int(peak) for peak in re.findall(r"\d+", str(row["found"]))]
+    if peaks != sorted(set(peaks)) or (peaks and not (isinstance(total, int) and peaks[-1] < total)):
+        raise ValueError(f"found must list peaks below peaks_total in order, not {quote(row['found'])}.")
+    return row
+
+
+def _settings(row: Row) -> Row:
+    values = row_settings(row)
+    try:
+        if not values.keys() >= {"algorithm", "seed"}:
+            raise ValueError
+        return {name: COLUMNS[name](values[name]) if name in values else None for name in SETTING_COLUMNS}
+    except ValueError:
+        raise ValueError(f"settings does not describe a run: {quote(row['settings'])}.") from None
+
+
+def _text(name: str, cell: str) -> str:
+    text = "" if cell.lower() in _EMPTY and name not in ("variant", "case") else plain_cell(cell)
+    if (name in _LISTS and not _LISTS[name].fullmatch(text)) or (name in ("variant", "case") and not text):
+        raise ValueError(f"{name} is not as a study wrote it: {quote(cell)}.")
+    return text
+
+
+def _number(name: str, cell: str, mark: str) -> int | float | None:
+    text = plain_cell(cell).lower().replace("−", "-")
+    if text in _EMPTY:
+        return None
+    thousands = rf"[{',' if mark == '.' else '.'}'’\s]"
+    digits = rf"(\d*|[1-9]\d{{0,2}}({thousands}\d{{3}})+)([{mark}]\d*)?(e[+-]?\d+)?"
+    number = math.nan
+    if re.fullmatch(rf"[+-]?(inf|(?=[{mark}]?\d){digits})", text):
+        number = float(re.sub(thousands, "", text).replace(",", "."))
+    if COLUMNS[name] is int and number.is_integer() and 0 <= number < 2**53:
+        return int(number)
+    if COLUMNS[name] is int or math.isnan(number):
+        kind = "a count" if COLUMNS[name] is int else "a number"
+        sign = "comma" if mark == "," else "point"
+        raise ValueError(f"{name} must be {kind}, not {quote(cell)}. This file has a decimal {sign}.")
+    return number

@@ -1,0 +1,100 @@
+"""The file that a study writes as it goes, and takes up again after a kill."""
+
+import contextlib
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from ..parameters import Value
+from .plan import Run
+from .reading import read_rows
+from .rows import Row, planned_row, row_settings, rows_csv
+
+_HEADER = rows_csv([]).encode()
+
+
+def identity(row: Mapping[str, Value]) -> tuple[Value, ...]:
+    return row["variant"], row["case"], row["settings"], row["note"], row["plugins"]
+
+
+class ResultsFile:
+    """It takes only runs of one plan. The plan may have grown: more seeds, algorithms or problems."""
+
+    def __init__(self, path: Path, runs: Sequence[Run]) -> None:
+        self._path = path
+        data = path.read_bytes() if path.exists() else b""
+        untouched = data.startswith(_HEADER) or _HEADER.startswith(data)
+        # A kill can leave half a line, whose run is then made again.
+        whole = data[: data.rfind(b"\n") + 1] if untouched else data
+        try:
+            self.rows = read_rows(whole) if whole else []
+        except ValueError as error:
+            raise ValueError(f"{path} cannot be continued. {error}") from None
+        planned = {identity(row): row for row in map(planned_row, runs)}
+        for row in self.rows:
+            if identity(row) not in planned:
+                cause = _difference(row, list(planned.values()))
+                raise ValueError(f"{path} holds another study: {cause}. Repeat that one, or name a new file.")
+        if not untouched and len(self.rows) < len(runs):
+            raise ValueError(f"{path} was saved by another program, so no run can be added. Name a new file.")
+        self._ours = untouched
+        if whole != data:
+            os.truncate(path, len(whole))
+        if not whole:
+            path.write_bytes(_HEADER)
+
+    def add(self, row: Row) -> None:
+        with self._path.open("ab") as file:
+            file.write(rows_csv([row], header=False).encode())
+        self.rows.append(row)
+
+    def arrange(self, rows: Sequence[Row]) -> None:
+        """Put the rows in the plan's order, in one step, whichever worker finished first."""
+        if not self._ours or list(rows) == self.rows:
+            return
+        draft = self._path.with_name(f"{self._path.name}.part")
+        try:
+            with draft.open("wb") as file:
+                file.write(rows_csv(rows).encode())
+                file.flush()
+                os.fsync(file.fileno())
+            # Windows refuses while another program has the file open. It is complete in any order.
+            with contextlib.suppress(PermissionError):
+                draft.replace(self._path)
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+@contextlib.contextmanager
+def open_results(path: Path, runs: Sequence[Run]) -> Iterator[ResultsFile]:
+    """Hold the file against a second writer. The system frees the lock if this process is killed."""
+    path = path.expanduser().resolve()
+    if path.exists() and not path.is_file():
+        raise ValueError(f"{path} is not a file.")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    lock = FileLock(path.with_name(f".{path.name}.lock"))
+    try:
+        lock.acquire(blocking=False)
+    except Timeout:
+        raise ValueError(f"Another study is writing {path} right now.") from None
+    try:
+        yield ResultsFile(path, runs)
+    finally:
+        lock.release()
+
+
+def _difference(row: Row, planned: Sequence[Row]) -> str:
+    alike = [other for other in planned if (other["variant"], other["case"]) == (row["variant"], row["case"])]
+    if not alike:
+        return f"it has runs of {row['variant']} on {row['case']}, and this one has none"
+    old, new = row_settings(row), row_settings(alike[0])
+    for name in old | new:
+        if name != "seed" and old.get(name) != new.get(name):
+            return f"its {name} is {old.get(name, 'not set')}, and here it is {new.get(name, 'not set')}"
+    if row["note"] != alike[0]["note"]:
+        return f"its {row['case']} is another landscape ({row['note']})"
+    if row["plugins"] != alike[0]["plugins"]:
+        return "it was run with other plug-in code"
+    return f"it has seed {row['seed']}, and here the seeds are {alike[0]['seed']} to {alike[-1]['seed']}"

@@ -1,0 +1,184 @@
+"""One row per run: its settings and its measures, in cells that a spreadsheet leaves alone."""
+
+import csv
+import io
+import itertools
+import time
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+from urllib.parse import parse_qsl, urlencode
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Indices, Mask
+from ..counting import Counting
+from ..files import one_line, safe_cell
+from ..measures import measure
+from ..parameters import Value
+from ..settings import Settings
+from .plan import Run
+
+VERSION = 1
+CURVE_STEPS = 200
+
+COLUMNS: Mapping[str, type] = {
+    "algorithm": str,
+    "problem": str,
+    "seed": int,
+    "variant": str,
+    "case": str,
+    "dimension": int,
+    "direction": str,
+    "population": int,
+    "iterations": int,
+    "evaluations": int,
+    "rule": str,
+    "peaks": str,
+    "accuracy": float,
+    "radius": float,
+    "peaks_found": int,
+    "peaks_total": int,
+    "peak_ratio": float,
+    "success": int,
+    "evaluations_used": int,
+    "evaluations_to_all": int,
+    "best_fitness": float,
+    "position_error": float,
+    "seconds": float,
+    "error": str,
+    "found": str,
+    "curve": str,
+    "settings": str,
+    "note": str,
+    "plugins": str,
+    # Last, so that a row which was cut short lacks it.
+    "version": int,
+}
+"""The columns, and the type of a cell that is not empty."""
+
+SETTING_COLUMNS = (
+    *("algorithm", "problem", "seed", "dimension", "population", "iterations", "evaluations"),
+    *("rule", "peaks", "accuracy", "radius"),
+)
+"""These repeat a part of `settings`, for sorting and filtering."""
+
+Row = dict[str, Value]
+AnyRow = Mapping[str, Any] | pd.Series
+
+
+def measure_run(run: Run) -> Row:
+    """Compute one run's row. Only `seconds` depends on anything else. An error is recorded, not raised."""
+    start = time.perf_counter()
+    try:
+        settings = Settings.read(run.values)
+        if (note := one_line(settings.problem.note)) != run.note:
+            raise ValueError(f"This worker has other data for the problem. {note}")
+        measures = measure(settings.steps(), Counting.read(settings.problem, run.values))
+    except Exception as error:
+        row = failed_row(run, f"{type(error).__name__}: {error}")
+    else:
+        row = planned_row(run) | {
+            "peaks_total": measures.total,
+            "evaluations_used": measures.evaluations,
+            "evaluations_to_all": measures.evaluations_to_all,
+            "best_fitness": _unless_nan(measures.best_fitness),
+            "position_error": _unless_nan(measures.position_error),
+        }
+        if measures.total:
+            row |= scores(measures.count, measures.total)
+            row |= {"found": _found_text(measures.found), "curve": _curve_text(measures.curve)}
+    return row | {"seconds": round(time.perf_counter() - start, 4)}
+
+
+def planned_row(run: Run) -> Row:
+    """The cells that are known before the run."""
+    row: Row = {name: "" if kind is str else None for name, kind in COLUMNS.items()}
+    row |= {name: run.values.get(name) for name in SETTING_COLUMNS}
+    return row | {
+        "variant": run.variant,
+        "case": run.case,
+        "direction": "maximize" if run.maximize else "minimize",
+        # The whole address in one cell of text: a spreadsheet would round a long seed or a parameter.
+        "settings": urlencode(run.values),
+        "note": run.note,
+        "plugins": f"sha256:{run.plugins}" if run.plugins else "",
+        "version": VERSION,
+    }
+
+
+def failed_row(run: Run, error: str) -> Row:
+    return planned_row(run) | {"error": one_line(error[:500])}
+
+
+def scores(count: int, total: int) -> Row:
+    return {"peaks_found": count, "peak_ratio": count / total, "success": int(count == total)}
+
+
+def row_settings(row: AnyRow) -> dict[str, str]:
+    """What repeats a row's run: for `Settings.read`, `Counting.read`, or the query of the Explore page."""
+    return dict(parse_qsl(row["settings"]))
+
+
+def row_found(row: AnyRow) -> list[int]:
+    """The peaks held at the end, as indices into `problem.peaks`."""
+    spans = [span.split("-") for span in row["found"].strip("[]").split()]
+    return [peak for span in spans for peak in range(int(span[0]), int(span[-1]) + 1)]
+
+
+def row_curve(row: AnyRow) -> tuple[Indices, Indices]:
+    """Evaluations, and the number of peaks held from each of them on."""
+    steps = [[int(part) for part in step.split(":")] for step in row["curve"].strip("[]").split()]
+    evaluations, counts = np.array(steps, dtype=np.intp).reshape(-1, 2).T
+    return evaluations, counts
+
+
+def rows_csv(rows: Iterable[Mapping[str, Value]], header: bool = True) -> str:
+    """Rows as the text of a results file, one line each."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    if header:
+        writer.writerow(COLUMNS)
+    for row in rows:
+        cells = (row[name] for name in COLUMNS)
+        writer.writerow(safe_cell(cell) if isinstance(cell, str) else cell for cell in cells)
+    return text.getvalue()
+
+
+def rows_table(rows: Sequence[Mapping[str, Value]]) -> pd.DataFrame:
+    """Rows as a table. An empty cell is NA among whole numbers, NaN among others, and "" in text."""
+    types = {str: "str", int: "Int64", float: "float64"}
+    return pd.DataFrame(
+        {name: pd.Series([row[name] for row in rows], dtype=types[kind]) for name, kind in COLUMNS.items()}
+    )
+
+
+def swept_settings(results: pd.DataFrame) -> pd.DataFrame:
+    """For each row, the settings that differ between variants of one algorithm: numbers where they can be."""
+    table = pd.DataFrame([dict(parse_qsl(text)) for text in results["settings"]], index=results.index)
+    distinct = table.groupby([results["algorithm"], results["case"]]).nunique(dropna=False)
+    swept = table[[name for name in table if name != "seed" and (distinct[name] > 1).any()]].copy()
+    for name in swept:
+        numbers = pd.to_numeric(swept[name], errors="coerce")
+        if numbers.count() == swept[name].count():
+            swept[name] = numbers
+    return swept
+
+
+def _unless_nan(value: float) -> float | None:
+    return None if np.isnan(value) else value
+
+
+def _found_text(found: Mask) -> str:
+    """Such as `[0-3 7]`. Without the brackets a spreadsheet would read a date."""
+    edges = np.flatnonzero(np.diff(found, prepend=False, append=False)).reshape(-1, 2)
+    return f"[{' '.join(f'{first}-{end - 1}' if end - first > 1 else str(first) for first, end in edges)}]"
+
+
+def _curve_text(curve: Sequence[tuple[int, int]]) -> str:
+    """Such as `[100:0 400:2]`. A long curve keeps its start and the last change of each stretch."""
+    if len(curve) > CURVE_STEPS:
+        end = curve[-1][0] + 1
+        stretches = itertools.groupby(curve[1:], key=lambda step: step[0] * (CURVE_STEPS - 1) // end)
+        curve = [curve[0], *(list(steps)[-1] for _, steps in stretches)]
+    return f"[{' '.join(f'{evaluations}:{count}' for evaluations, count in curve)}]"

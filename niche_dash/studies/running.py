@@ -1,0 +1,90 @@
+"""Running a study."""
+
+import contextlib
+import os
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+
+from ..algorithms import ALGORITHMS
+from ..problems import PROBLEMS
+from ..problems.catalog import FORMULA
+from .plan import ProblemEntry, Run, plan_study
+from .results_file import identity, open_results
+from .rows import failed_row, measure_run, planned_row, rows_table
+from .workers import WORKERS, Lost, compute
+
+Progress = Callable[[int, int], None]
+"""Called with the runs done and the runs in all: once at the start, then after every run."""
+
+
+def study(
+    algorithms: str | Iterable[str],
+    problems: ProblemEntry | Iterable[ProblemEntry],
+    *,
+    runs: int | None = None,
+    seed: int | None = None,
+    population: int | None = None,
+    iterations: int | None = None,
+    evaluations: int | None = None,
+    rule: str | None = None,
+    peaks: str | None = None,
+    accuracy: float | None = None,
+    radius: float | None = None,
+    out: str | os.PathLike[str] | None = None,
+    workers: int = 0,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> pd.DataFrame:
+    """Run every algorithm on every problem with the seeds `seed`, `seed + 1`, ..., and return a row per run.
+
+    Entries are written as in `plan_study`. With `out`, rows are saved as they finish, and a second call
+    makes only the missing ones. `workers` is the number of processes to start; 0 works in this one.
+    """
+    size = {"population": population, "iterations": iterations, "evaluations": evaluations}
+    counting = {"rule": rule, "peaks": peaks, "accuracy": accuracy, "radius": radius}
+    plan = plan_study(algorithms, problems, {"runs": runs, "seed": seed, **size, **counting})
+    return run_study(plan, out, workers, scheduler, progress)
+
+
+def run_study(
+    runs: Sequence[Run],
+    out: str | os.PathLike[str] | None = None,
+    workers: int = 0,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> pd.DataFrame:
+    """The rows of the planned runs, in the plan's order."""
+    WORKERS.parse(workers)
+    keys = [identity(planned_row(run)) for run in runs]
+    with contextlib.ExitStack() as stack:
+        file = None if out is None else stack.enter_context(open_results(Path(out), runs))
+        done = {identity(row): row for row in file.rows} if file else {}
+        missing = [run for run, key in zip(runs, keys, strict=True) if key not in done]
+        needed = {str(run.values.get(name, FORMULA)) for run in missing for name in ("algorithm", "problem")}
+        outcomes = compute(measure_run, missing, workers, scheduler, partial(_require, needed))
+        stack.callback(outcomes.close)
+        if progress:
+            progress(len(done), len(runs))
+        for run, outcome in outcomes:
+            row = failed_row(run, outcome.reason) if isinstance(outcome, Lost) else outcome
+            done[identity(row)] = row
+            if file:
+                file.add(row)
+            if progress:
+                progress(len(done), len(runs))
+        rows = [done[key] for key in keys]
+        if file:
+            file.arrange(rows)
+    return rows_table(rows)
+
+
+def _require(keys: set[str]) -> None:
+    """Stop a worker that lacks a part of the study, which is no failure of any run."""
+    if absent := keys - {*ALGORITHMS, *PROBLEMS, FORMULA}:
+        raise ValueError(f"{min(absent)} is not registered there. Load it as a plug-in, or use workers=0.")
+    for key in keys & PROBLEMS.keys():
+        if PROBLEMS[key].missing:
+            raise ValueError(f"{key} {PROBLEMS[key].missing}")
