@@ -1,0 +1,190 @@
+"""Run algorithms over the CEC 2013 niching benchmark, and publish the table.
+
+python -m benchmarks.cec2013 run rows.csv --algorithms hillvallea,crowding-de --runs 5
+python -m benchmarks.cec2013 publish rows.csv
+"""
+
+import csv
+import re
+import time
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from statistics import fmean
+from typing import Annotated
+
+import typer
+
+import niche_dash as nd
+from niche_dash.algorithms import get_algorithm, standings
+
+PAGE = Path(__file__).parent.parent / "docs" / "cec2013.md"
+PROBLEMS = range(1, 21)
+ACCURACIES = ("1e-1", "1e-2", "1e-3", "1e-4", "1e-5")
+COLUMNS = ("algorithm", "seed", "problem", *ACCURACIES, "seconds")
+GROUPS = {"1–5": range(1, 6), "6–10": range(6, 11), "11–15": range(11, 16), "16–20": range(16, 21)}
+
+# Peak ratios by problem, as means over five accuracies and 50 runs, from github.com/mikeagn/CEC2013.
+# fmt: off
+PUBLISHED = {
+    "RS-CMSA-ESII (2020)": (
+        1, 1, 1, 1, 1, 1, 1, 0.9958, 0.9847, 1,
+        1, 1, 0.9767, 0.8467, 0.75, 0.8333, 0.7475, 0.6667, 0.7075, 0.6175,
+    ),
+    "HillVallEA19 (2019)": (
+        1, 1, 1, 1, 1, 1, 1, 0.9746, 0.972, 1,
+        1, 1, 1, 0.9233, 0.75, 0.7233, 0.75, 0.6667, 0.5925, 0.48,
+    ),
+    "NMMSO (2015)": (
+        1, 1, 1, 1, 1, 0.7952, 1, 0.9168, 0.978, 1,
+        0.99, 0.9936, 0.9852, 0.7346, 0.6406, 0.66, 0.471, 0.65, 0.4528, 0.1742,
+    ),
+    "NEA2 (2013)": (
+        1, 1, 1, 0.998, 1, 0.7669, 0.9228, 0.24, 0.5922, 0.9937,
+        0.9667, 0.8435, 0.962, 0.8127, 0.723, 0.6733, 0.695, 0.666, 0.6667, 0.3585,
+    ),
+    "CrowdingDE (2013)": (
+        0.41, 1, 1, 0.919, 1, 0.6087, 0.7012, 0.5467, 0.2741, 1,
+        0.6667, 0.0915, 0.6667, 0.6687, 0.597, 0.67, 0.2925, 0.2767, 0, 0.0735,
+    ),
+}
+# fmt: on
+
+Scores = dict[tuple[str, int], dict[int, float]]
+"""By algorithm and seed, then by problem: the peak ratio, as a mean over the accuracies."""
+Passes = list[Mapping[int, float]]
+
+app = typer.Typer(help=__doc__, add_completion=False)
+
+
+def measure(algorithm: str, seed: int, number: int) -> list[float]:
+    """One run's peak ratio at each accuracy."""
+    problem = nd.get_problem(f"cec2013-{number}")
+    population = 64 if algorithm == "hillvallea" else 100
+    final = nd.run(
+        algorithm, problem, population=population, evaluations=problem.budget, seed=seed, history=False
+    ).final
+    rules = (nd.Counting.read(problem, {"rule": "cec2013", "accuracy": level}) for level in ACCURACIES)
+    return [rule.count(final.solutions, final.solution_fitness) / rule.total for rule in rules]
+
+
+def read(rows: Path) -> Scores:
+    scores: Scores = defaultdict(dict)
+    with rows.open(encoding="utf-8", newline="") as file:
+        reader = csv.DictReader(file)
+        if tuple(reader.fieldnames or ()) != COLUMNS:
+            raise typer.BadParameter(f"{rows} does not start with the header {','.join(COLUMNS)}.")
+        for row in reader:
+            try:
+                ratio = fmean(float(row[level]) for level in ACCURACIES)
+                scores[row["algorithm"], int(row["seed"])][int(row["problem"])] = ratio
+            except (TypeError, ValueError):
+                raise typer.BadParameter(f"Line {reader.line_num} of {rows} is damaged. Delete it.") from None
+    return scores
+
+
+def append(rows: Path, values: Iterable[object]) -> None:
+    with rows.open("a", encoding="utf-8", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerow(values)
+
+
+@app.command()
+def run(
+    rows: Path,
+    algorithms: Annotated[str, typer.Option(help="Keys, separated by commas. By default, all.")] = "",
+    runs: Annotated[int, typer.Option(min=1, help="Seeds 1 to this.")] = 1,
+) -> None:
+    """Append a row to ROWS for each run that it does not hold yet."""
+    try:
+        keys = [get_algorithm(key).key for key in algorithms.split(",")] if algorithms else [*nd.ALGORITHMS]
+        for number in PROBLEMS:
+            nd.get_problem(f"cec2013-{number}")
+    except ValueError as error:
+        raise typer.BadParameter(str(error)) from None
+    if not rows.exists():
+        append(rows, COLUMNS)
+    done = read(rows)
+    for seed in range(1, runs + 1):
+        for key in keys:
+            scores = done[key, seed]
+            for number in sorted(set(PROBLEMS) - set(scores)):
+                start = time.process_time()
+                ratios = measure(key, seed, number)
+                append(rows, (key, seed, number, *ratios, f"{time.process_time() - start:.2f}"))
+                scores[number] = fmean(ratios)
+            print(f"{key}, seed {seed}: {fmean(scores.values()):.3f}", flush=True)
+
+
+def complete_passes(scores: Scores) -> dict[str, Passes]:
+    """Each algorithm's runs that cover all 20 problems, best algorithm first."""
+    passes: dict[str, Passes] = defaultdict(list)
+    for (key, _), by_problem in scores.items():
+        if set(by_problem) == set(PROBLEMS):
+            passes[key].append(by_problem)
+    return dict(sorted(passes.items(), key=lambda item: -mean(item[1])))
+
+
+def mean(passes: Passes, problems: Iterable[int] = PROBLEMS) -> float:
+    return fmean(scores[number] for number in problems for scores in passes)
+
+
+def published(name: str) -> Passes:
+    return [dict(zip(PROBLEMS, PUBLISHED[name], strict=True))]
+
+
+def table(header: list[str], lines: Iterable[list[str]]) -> str:
+    rule = ["---", *["--:"] * (len(header) - 1)]
+    return "\n".join(f"| {' | '.join(cells)} |" for cells in (header, rule, *lines))
+
+
+def ranking(ours: Mapping[str, Passes]) -> str:
+    entries = [(f"{get_algorithm(key).name} (`{key}`)", len(passes), passes) for key, passes in ours.items()]
+    entries += [(f"*{name}, published*", 50, published(name)) for name in PUBLISHED]
+    text = table(
+        ["Algorithm", "Peak ratio", "Runs", *GROUPS],
+        (
+            [name, f"**{mean(passes):.3f}**", str(runs), *(f"{mean(passes, g):.2f}" for g in GROUPS.values())]
+            for name, runs, passes in sorted(entries, key=lambda entry: -mean(entry[2]))
+        ),
+    )
+    missing = ", ".join(f"`{key}`" for key in nd.ALGORITHMS if key not in ours)
+    return f"{text}\n\nNot measured: {missing}." if missing else text
+
+
+def by_problem(ours: Mapping[str, Passes]) -> str:
+    columns: dict[str, Passes] = {}
+    for key, name in (("hillvallea", "HillVallEA19 (2019)"), ("crowding-de", "CrowdingDE (2013)")):
+        if key in ours:
+            columns |= {f"`{key}`": ours[key], name: published(name)}
+    rows = {str(number): [number] for number in PROBLEMS} | {"Mean": list(PROBLEMS)}
+    lines = ([row, *(f"{mean(passes, rows[row]):.3f}" for passes in columns.values())] for row in rows)
+    return table(["Problem", *columns], lines)
+
+
+def advice(ours: Mapping[str, Passes]) -> str:
+    first, *others = (f"`{key}` ({mean(passes):.3f})" for key, passes in ours.items())
+    lead = f"**For real work, choose {first}**, the best of the algorithms here."
+    return f"{lead} Next come {', '.join(others[:3])}." if others else lead
+
+
+@app.command()
+def publish(
+    rows: Annotated[Path, typer.Argument(exists=True, dir_okay=False)],
+    page: Annotated[Path, typer.Option(exists=True, dir_okay=False)] = PAGE,
+    figures: Path = standings.FILE,
+) -> None:
+    """Rewrite the tables of the docs page, and the figures that the picker shows, from ROWS."""
+    ours = complete_passes(read(rows))
+    if not ours:
+        raise typer.BadParameter(f"{rows} holds no complete run over the 20 problems.")
+    text = page.read_text(encoding="utf-8")
+    for part in (advice, ranking, by_problem):
+        name = part.__name__
+        text = re.sub(f"(?s)(?<=<!-- {name} -->\n).*?(?=<!-- /{name} -->)", f"{part(ours)}\n", text)
+    page.write_text(text, encoding="utf-8", newline="\n")
+    lines = [f"{key},{mean(passes):.3f},{len(passes)}\n" for key, passes in ours.items()]
+    figures.write_text("".join(["algorithm,peak_ratio,runs\n", *lines]), encoding="utf-8", newline="\n")
+
+
+if __name__ == "__main__":
+    app()
