@@ -1,6 +1,7 @@
 """All that an algorithm may know and do: the box, a random generator, and one evaluator that counts."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 from types import MappingProxyType
 
 import numpy as np
@@ -11,7 +12,14 @@ from .problems import Problem
 
 _HUGE = np.finfo(np.float64).max
 _NO_LINKS = frozen(np.empty((0, 2), dtype=np.intp))
+_NO_SIGNALS: Mapping[str, float] = MappingProxyType({})
 _NO_DETAILS: Mapping[str, AnyArray] = MappingProxyType({})
+
+
+@lru_cache(maxsize=8)
+def indices(count: int, step: int = 1) -> Indices:
+    """0, step, 2·step and so on. Shared, since every iteration asks for the same."""
+    return frozen(np.arange(count) * step)
 
 
 class BudgetSpent(Exception):
@@ -32,11 +40,14 @@ class Search:
     ) -> None:
         self._problem = problem
         self._constraint = problem.constraint
-        self._sign = -1.0 if problem.maximize else 1.0
+        self._maximize = problem.maximize
         self._met_nan = self._met_infinity = False
         self.low: Floats = frozen(problem.bounds[:, 0])
         self.high: Floats = frozen(problem.bounds[:, 1])
         self.width: Floats = frozen(self.high - self.low)
+        # NumPy broadcasts slowly over a short last axis, so a whole population gets a row each.
+        self._lows, self._highs = np.tile(self.low, (population, 1)), np.tile(self.high, (population, 1))
+        self._step_ranges: dict[float, tuple[Floats, Floats]] = {}
         self.diagonal = float(np.linalg.norm(self.width))
         self.dimension = problem.dimension
         self.constrained = problem.constraint is not None
@@ -75,19 +86,31 @@ class Search:
         repaired[infeasible] = self.uniform(int(infeasible.sum()))
         return repaired
 
+    def clip(self, points: Floats) -> Floats:
+        """The nearest points in the box."""
+        return _between(points, self._lows, self._highs)
+
+    def limit(self, steps: Floats, share: float) -> Floats:
+        """Cut steps (n, D) to a share of the box's width, coordinate by coordinate."""
+        if share not in self._step_ranges:
+            longest = share * (self._highs - self._lows)
+            self._step_ranges[share] = -longest, longest
+        low, high = self._step_ranges[share]
+        return _between(steps, low, high)
+
     def confine(self, points: Floats) -> Floats:
         """Clip points to the box and repair them."""
-        return self.repair(np.minimum(np.maximum(points, self.low), self.high))
+        return self.repair(self.clip(points))
 
     def evaluate(self, points: Floats) -> Floats:
         """Return the costs of points (n, D). An undefined or infeasible point costs infinity."""
         if self.budget is not None and self.evaluations + len(points) > self.budget:
             raise BudgetSpent
-        cost = self._sign * self._problem(points)
+        cost = -self._problem(points) if self._maximize else self._problem(points)
         self.evaluations += len(cost)
         if self._constraint:
             cost[~self._constraint.feasible(points)] = np.nan
-        if not np.isfinite(cost).all():
+        if np.count_nonzero(np.isfinite(cost)) < len(cost):
             # Infinity steps down to the largest float, which leaves the last rank to NaN.
             undefined, infinite = np.isnan(cost), cost == np.inf
             self._met_nan |= bool(undefined.any())
@@ -126,7 +149,7 @@ class Search:
             *memory,
             *answer,
             _links(guides, links),
-            MappingProxyType({name: float(value) for name, value in signals.items()} if signals else {}),
+            MappingProxyType({name: float(v) for name, v in signals.items()}) if signals else _NO_SIGNALS,
             kept,
             move if self.explain else None,
         )
@@ -142,18 +165,26 @@ class Search:
             cost = np.where(cost == np.inf, np.nan, cost)
         if self._met_infinity:
             cost = np.where(cost == _HUGE, np.inf, cost)
-        fitness = self._sign * cost
+        fitness = np.array(-cost if self._maximize else cost, dtype=np.float64)
         fitness.setflags(write=False)
         return frozen(points), fitness
 
 
+def _between(values: Floats, low: Floats, high: Floats) -> Floats:
+    """Clip to limits whose rows are all alike."""
+    if values.shape != low.shape:
+        low, high = low[0], high[0]
+    raised = np.maximum(values, low)
+    return np.minimum(raised, high, out=raised)
+
+
 def _links(guides: Indices | None, links: Indices | None) -> Indices:
     if guides is not None:
-        followers = (guides != np.arange(len(guides))).nonzero()[0]
+        followers = (guides != indices(len(guides))).nonzero()[0]
         pairs = np.empty((len(followers), 2), dtype=np.intp)
-        pairs[:, 0], pairs[:, 1] = followers, guides[followers]
+        pairs[:, 0], pairs[:, 1] = followers, guides.take(followers)
     elif links is not None and len(links):
-        pairs = links[links[:, 0] != links[:, 1]].astype(np.intp, copy=False)
+        pairs = links.compress(links[:, 0] != links[:, 1], axis=0).astype(np.intp, copy=False)
     else:
         return _NO_LINKS
     pairs.setflags(write=False)

@@ -29,20 +29,21 @@ def boundary_parameter(default: str, paper: str | None = None) -> Any:
 
 def land(search: Search, aim: Floats, velocity: Floats, rule: str) -> tuple[Floats, Floats]:
     """The position and velocity after a move toward `aim`, under a rule and the problem's constraint."""
-    nearest = np.minimum(np.maximum(aim, search.low), search.high)
-    outside = nearest != aim
-    if rule == "free" or not outside.any():
+    position = search.clip(aim)
+    crossed = (position != aim).ravel().nonzero()[0]
+    if rule == "free" or not len(crossed):
         return search.repair(aim), velocity
+    bound = position.take(crossed)
     if rule in ("bounce", "reflect"):
-        position = np.where(outside, 2 * nearest - aim, aim)
-    elif rule == "redraw":
-        position = np.where(outside, search.low + search.rng.random(aim.shape) * search.width, aim)
-    elif rule == "redraw-near":
-        position = nearest + np.sign(nearest - aim) * search.rng.random(aim.shape) * search.width / 4
-    else:
-        position = nearest
+        position.put(crossed, 2 * bound - aim.take(crossed))
+    elif rule in ("redraw", "redraw-near"):
+        axis = crossed % search.dimension
+        drawn = search.rng.random(len(crossed)) * search.width[axis]
+        inward = np.sign(bound - aim.take(crossed))
+        position.put(crossed, search.low[axis] + drawn if rule == "redraw" else bound + inward * drawn / 4)
     if rule in ("bounce", "stop"):
-        velocity = np.where(outside, -velocity if rule == "bounce" else 0.0, velocity)
+        velocity = velocity.copy()
+        velocity.put(crossed, -velocity.take(crossed) if rule == "bounce" else 0.0)
     return search.confine(position), velocity
 
 

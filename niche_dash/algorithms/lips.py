@@ -11,7 +11,7 @@ from ..search import Search
 from .boundaries import BOUNCE_CHOICE, boundary_parameter, land
 from .catalog import algorithm
 from .neighbors import links_to, nearest_others
-from .swarm import Swarm, explained, launch, speed_limit_parameter, start_speed_parameter, top_speed
+from .swarm import Swarm, explained, launch, limited, speed_limit_parameter, start_speed_parameter
 from .turns import take_turns
 
 CHI = 0.729843788
@@ -53,11 +53,10 @@ def inform(search: Search, swarm: Swarm, k: int, flight: Informed) -> Swarm:
     weight = flight.chi * flight.phi / k * search.rng.random((len(x), k, search.dimension))
     inertia, memory = flight.chi * swarm.velocity, weight[:, 0] * (best - x)
     alone, neighbors, velocity = inertia + memory, np.empty_like(x), np.empty_like(x)
-    limit = top_speed(search, flight.speed_limit)
 
     def propose(turn: slice, near: Indices) -> Floats:
         neighbors[turn] = pull = np.add.reduce(weight[turn, 1:] * (best[near] - x[turn, None]), axis=1)
-        step = np.minimum(np.maximum(alone[turn] + pull, -limit), limit)
+        step = limited(search, alone[turn] + pull, flight.speed_limit)
         landing, velocity[turn] = land(search, x[turn] + step, step, flight.boundary)
         return landing[:, None]
 
@@ -67,7 +66,9 @@ def inform(search: Search, swarm: Swarm, k: int, flight: Informed) -> Swarm:
         Term("pull of memory", "χ·φᵢ·(p − x)", memory, weight[:, 0]),
         Term("pull of neighbors", "χ·Σ φⱼ·(pⱼ − x)", neighbors),
     )
-    return Swarm(position, cost, velocity, best, best_cost, explained(search, x, terms, limit, position))
+    return explained(
+        search, swarm, Swarm(position, cost, velocity, best, best_cost), terms, flight.speed_limit
+    )
 
 
 @algorithm(

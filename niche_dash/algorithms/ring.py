@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Floats, Indices
 from ..frames import Frames
-from ..search import Search
+from ..search import Search, indices
 from .catalog import algorithm
 from .swarm import CONSTRICTED_CHOICES, CONSTRICTED_RULE, Constricted, fly
 
@@ -28,7 +28,7 @@ def best_of(neighborhoods: Indices, cost: Floats) -> Indices:
     """The best member of each row; the earliest of equals."""
     count, size = neighborhoods.shape
     columns: Indices = cost.take(neighborhoods).argmin(axis=1)
-    return neighborhoods.take(columns + np.arange(0, count * size, size))
+    return neighborhoods.take(columns + indices(count, size))
 
 
 def _register(key: str, layout: Callable[[int, int], Indices], size: int, summary: str, guide: str) -> None:

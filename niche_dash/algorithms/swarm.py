@@ -115,50 +115,63 @@ def launch(search: Search, start_speed: float) -> Swarm:
     return Swarm(position, cost, velocity, position, cost)
 
 
-def pulls(search: Search, swarm: Swarm, guide_position: Floats, weights: Weights) -> tuple[Term, ...]:
-    """The three terms of the velocity update, with fresh random numbers for every coordinate."""
-    r1, r2 = search.rng.random((2, *swarm.position.shape))
-    memory, guide = weights.memory * r1, weights.guide * r2
-    w, c1, c2 = weights.symbols
-    return (
-        Term("inertia", f"{w}·v", weights.inertia * swarm.velocity, weights.inertia),
-        Term("pull of memory", f"{c1}·r₁·(p − x)", memory * (swarm.best_position - swarm.position), memory),
-        Term("pull of guide", f"{c2}·r₂·(g − x)", guide * (guide_position - swarm.position), guide),
-    )
-
-
-def top_speed(search: Search, speed_limit: float) -> Floats:
+def limited(search: Search, velocity: Floats, speed_limit: float) -> Floats:
     # Even "no limit" has one, far beyond any use, so that a diverging swarm cannot overflow.
-    return (speed_limit or 1e12) * search.width
+    return search.limit(velocity, speed_limit or 1e12)
 
 
 def explained(
-    search: Search, start: Floats, terms: tuple[Term, ...], limit: Floats, landing: Floats
-) -> Move | None:
-    """The move with its two corrections, if the run explains itself."""
+    search: Search, before: Swarm, after: Swarm, terms: tuple[Term, ...], speed_limit: float
+) -> Swarm:
+    """The swarm with the move that led to it, corrections included, if the run explains itself."""
     if not search.explain:
-        return None
+        return after
     wanted = _total(terms)
-    limited = np.clip(wanted, -limit, limit)
-    brake = Term("speed limit", "cut to the limit", limited - wanted, correction=True)
-    return Move((*terms, brake, boundary_term(search, start + limited, landing)), landing)
+    step = limited(search, wanted, speed_limit)
+    brake = Term("speed limit", "cut to the limit", step - wanted, correction=True)
+    bounce = boundary_term(search, before.position + step, after.position)
+    return after._replace(move=Move((*terms, brake, bounce), after.position))
 
 
 def _total(terms: tuple[Term, ...]) -> Floats:
     return sum((term.vector for term in terms[1:]), terms[0].vector)
 
 
+def _moved(search: Search, swarm: Swarm, wanted: Floats, speed_limit: float, boundary: str) -> Swarm:
+    step = limited(search, wanted, speed_limit)
+    position, velocity = land(search, swarm.position + step, step, boundary)
+    cost = search.evaluate(position)
+    improved, best_position = (cost < swarm.best_cost).nonzero()[0], swarm.best_position.copy()
+    best_position[improved] = position.take(improved, axis=0)
+    return Swarm(position, cost, velocity, best_position, np.minimum(cost, swarm.best_cost))
+
+
 def advance(
     search: Search, swarm: Swarm, terms: tuple[Term, ...], speed_limit: float, boundary: str
 ) -> Swarm:
     """Move by the sum of the terms, evaluate, and keep each strict improvement as a personal best."""
-    limit = top_speed(search, speed_limit)
-    limited = np.minimum(np.maximum(_total(terms), -limit), limit)
-    position, velocity = land(search, swarm.position + limited, limited, boundary)
-    cost = search.evaluate(position)
-    best_position = np.where((cost < swarm.best_cost)[:, None], position, swarm.best_position)
-    move = explained(search, swarm.position, terms, limit, position)
-    return Swarm(position, cost, velocity, best_position, np.minimum(cost, swarm.best_cost), move)
+    return explained(
+        search, swarm, _moved(search, swarm, _total(terms), speed_limit, boundary), terms, speed_limit
+    )
+
+
+def follow(search: Search, swarm: Swarm, guides: Indices, weights: Weights, flight: Flight) -> Swarm:
+    """`advance` by the usual three terms, with fresh random numbers for every coordinate."""
+    x, p = swarm.position, swarm.best_position
+    r = search.rng.random((2, *x.shape))
+    to_memory, to_guide = weights.memory * r[0], weights.guide * r[1]
+    inertia, memory, guide = weights.inertia * swarm.velocity, p - x, p.take(guides, axis=0) - x
+    memory *= to_memory
+    guide *= to_guide
+    if not search.explain:
+        return _moved(search, swarm, inertia + memory + guide, flight.speed_limit, flight.boundary)
+    w, c1, c2 = weights.symbols
+    terms = (
+        Term("inertia", f"{w}·v", inertia, weights.inertia),
+        Term("pull of memory", f"{c1}·r₁·(p − x)", memory, to_memory),
+        Term("pull of guide", f"{c2}·r₂·(g − x)", guide, to_guide),
+    )
+    return advance(search, swarm, terms, flight.speed_limit, flight.boundary)
 
 
 def fly(
@@ -178,7 +191,6 @@ def fly(
         weights = flight.weights(search, swarm)
         notes = describe(swarm, guides) if describe else weights
         yield swarm.frame(search, guides=guides, signals=notes.signals, details=notes.details)
-        terms = pulls(search, swarm, swarm.best_position.take(guides, axis=0), weights)
-        swarm = advance(search, swarm, terms, flight.speed_limit, flight.boundary)
+        swarm = follow(search, swarm, guides, weights, flight)
         if refine:
             swarm = refine(swarm)
