@@ -1,4 +1,4 @@
-"""The three constrained problems of the NGSA paper, all maximized, in the forms that give its stated optima."""
+"""The three constrained problems of the NGSA paper, maximized, in the forms that give its stated optima."""
 
 import numpy as np
 

@@ -67,7 +67,7 @@ def unbeaten(function: Function, candidates: Floats, low: float, high: float) ->
     """The candidates that no short step along an axis, within the box, takes higher."""
     axes = 1e-5 * np.eye(candidates.shape[1])
     around = [function(np.clip(candidates + step, low, high)) for step in (*axes, *-axes)]
-    return candidates[np.asarray(function(candidates) >= np.max(around, axis=0))]
+    return candidates.compress(function(candidates) >= np.max(around, axis=0), axis=0)
 
 
 def _gradient(function: Function, points: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""The fourteen functions of Li's ring-topology paper, all maximized. `accuracy` and `radius` are his ε and r."""
+"""The functions of Li's ring-topology paper, all maximized, with his ε and r as accuracy and radius."""
 
 import numpy as np
 from numpy.typing import ArrayLike

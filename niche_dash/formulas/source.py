@@ -1,0 +1,52 @@
+"""The text that a user typed: its plain spelling, its limits, and errors that point into it."""
+
+import unicodedata
+from dataclasses import dataclass
+from functools import cached_property
+
+from ..parameters import SettingsError, quote
+
+LONGEST = 2000
+DEEPEST = 32
+
+DECIMAL_COMMA = "a decimal comma; write a point, as in 1.5, or a space after a comma that separates"
+
+_LOOKALIKES = {
+    **dict.fromkeys("−–—‐‑‒", "-"),
+    **dict.fromkeys("·×⋅∙∗•", "*"),
+    **dict.fromkeys("÷∕⁄", "/"),
+    # Invisible marks that come along when text is copied from a PDF or a web page, and LaTeX's dollar.
+    **dict.fromkeys("\u00ad\u200b\u200c\u200d\u2060\u2061\u2062\ufeff$", " "),
+    "∣": "|",
+    "ˆ": "^",
+}
+
+
+@dataclass(frozen=True)
+class Source:
+    setting: str
+    text: str
+    longest: int = LONGEST
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.text, str):
+            raise SettingsError({self.setting: f"{self.setting} must be text, not {quote(self.text)}."})
+        if len(self.text) > self.longest:
+            raise self.error(self.longest, f"too long; the limit is {self.longest:,} characters")
+
+    @cached_property
+    def plain(self) -> str:
+        """The text in lower case and without look-alikes, each character still in its place."""
+        return "".join(map(_plain, self.text))
+
+    def error(self, position: int, cause: str) -> SettingsError:
+        there = self.text[position : position + 12].strip()
+        place = f"character {position + 1} ({there!r})" if there else f"the end (character {position + 1})"
+        return SettingsError({self.setting: f"In the {self.setting} at {place}: {cause}."})
+
+
+def _plain(character: str) -> str:
+    # Italic and full-width letters are letters, but a raised or lowered digit is no plain digit.
+    if unicodedata.decomposition(character).startswith(("<font>", "<wide>")):
+        character = unicodedata.normalize("NFKC", character)[0]
+    return " " if character.isspace() else _LOOKALIKES.get(character, character.lower()[0])

@@ -1,0 +1,65 @@
+"""A parsed formula. Chains are flat, so a tree is only as deep as its text is nested."""
+
+from dataclasses import dataclass
+
+COMPARISONS = frozenset({"<", "<=", ">", ">=", "==", "!="})
+
+
+@dataclass(frozen=True)
+class Number:
+    value: float
+    text: str
+    """Digits as typed, or a constant's symbol."""
+
+
+@dataclass(frozen=True)
+class Variable:
+    axis: int
+    letter: str
+    subscript: str = ""
+
+
+@dataclass(frozen=True)
+class Chain:
+    """Operands joined by operators of one rank, applied from the left."""
+
+    first: "Node"
+    rest: tuple[tuple[str, "Node"], ...]
+
+    @property
+    def operator(self) -> str:
+        return self.rest[0][0]
+
+
+@dataclass(frozen=True)
+class Negation:
+    operand: "Node"
+
+
+@dataclass(frozen=True)
+class Power:
+    base: "Node"
+    exponent: "Node"
+
+
+@dataclass(frozen=True)
+class Call:
+    name: str
+    arguments: tuple["Node", ...]
+
+
+@dataclass(frozen=True)
+class Cases:
+    """The value of the first (condition, value) that holds; without `otherwise`, undefined if none does."""
+
+    branches: tuple[tuple["Node", "Node"], ...]
+    otherwise: "Node | None"
+
+
+Node = Number | Variable | Chain | Negation | Power | Call | Cases
+
+
+def is_condition(node: Node) -> bool:
+    if isinstance(node, Chain):
+        return node.operator in COMPARISONS or node.operator in ("and", "or")
+    return isinstance(node, Call) and node.name == "not"

@@ -1,0 +1,152 @@
+"""A formula as MathML, built from its tree: it shows how the text was read, and none of it becomes markup."""
+
+from html import escape
+
+from .parser import parse
+from .source import Source
+from .tree import COMPARISONS, Call, Cases, Chain, Negation, Node, Number, Power, Variable
+from .vocabulary import CONSTANTS, INVERSES
+
+LOGIC, CONJUNCTION, COMPARISON, SUM, PRODUCT, POWER, ATOM = range(7)
+_RANKS = {"or": LOGIC, "and": CONJUNCTION, **dict.fromkeys(COMPARISONS, COMPARISON), "+": SUM, "-": SUM}
+_SIGNS = {"-": "−", "*": "⋅", "%": "mod", "<=": "≤", ">=": "≥", "==": "=", "!=": "≠"}
+_FENCES = {"abs": "||", "floor": "⌊⌋", "ceil": "⌈⌉"}
+_THIN_SPACE = '<mspace width="0.17em"></mspace>'
+
+
+def mathml(formula: str) -> str:
+    """Return a `<math>` element. A formula that cannot be read raises SettingsError."""
+    body = _set(parse(Source("formula", formula)).tree)
+    return f'<math xmlns="http://www.w3.org/1998/Math/MathML" display="block">{body}</math>'
+
+
+def _set(node: Node, rank: int = LOGIC) -> str:
+    """One element for a node, in brackets if it binds more loosely than `rank`."""
+    if _rank(node) < rank:
+        return _fenced(_set(node))
+    match node:
+        case Number(_, text):
+            return _number(text)
+        case Variable(_, letter, subscript):
+            return (
+                _tag("msub", _leaf("mi", letter), _leaf("mn", subscript))
+                if subscript
+                else _leaf("mi", letter)
+            )
+        case Negation(operand):
+            return _row(_leaf("mo", "−"), _set(operand, PRODUCT))
+        case Power(Call(name, (argument,)), Number(_, text)) if name in INVERSES and text.isdecimal():
+            return _row(_tag("msup", _leaf("mi", name), _number(text)), _fenced(_set(argument)))
+        case Power(base, exponent):
+            return _tag("msup", _set(base, ATOM), _set(exponent))
+        case Call(name, arguments):
+            return _call(name, arguments)
+        case Chain() if node.operator not in _RANKS:
+            return _product(node)
+        case Chain(first, rest):
+            level = _rank(node)
+            parts = [_operator(symbol) + _set(operand, level + 1) for symbol, operand in rest]
+            return _row(_set(first, level + (level == COMPARISON)), *parts)
+        case Cases(branches, otherwise):
+            rows = [(value, _row(_leaf("mtext", "if\u00a0"), _set(test))) for test, value in branches]
+            rows += [] if otherwise is None else [(otherwise, _leaf("mtext", "otherwise"))]
+            table = [_tag("mtr", _tag("mtd", _set(value)), _tag("mtd", when)) for value, when in rows]
+            return _row(_leaf("mo", "{"), _tag("mtable", *table))
+
+
+def _rank(node: Node) -> int:
+    match node:
+        case Chain(Negation()) if node.operator in ("*", "/"):
+            return SUM
+        case Chain():
+            return _RANKS.get(node.operator, PRODUCT)
+        case Negation():
+            return SUM
+        case Cases() | Call("not"):
+            return LOGIC
+        case Power():
+            return POWER
+        case Number(_, text) if "e" in text[1:]:
+            return PRODUCT
+    return ATOM
+
+
+def _product(chain: Chain) -> str:
+    """A division takes the factors since the last one as its numerator, so that a long chain stays flat."""
+    first, done = chain.first, []
+    if isinstance(first, Negation) and all(symbol != "%" for symbol, _ in chain.rest):
+        first, done = first.operand, [_leaf("mo", "−")]
+    factors = [_set(first, LOGIC if chain.operator == "/" else PRODUCT)]
+    for symbol, operand in chain.rest:
+        if symbol == "/" and factors:
+            done.append(_tag("mfrac", _row(*factors), _set(operand)))
+            factors = []
+        elif symbol == "*" and factors:
+            factors += [
+                _operator("*") if _starts_with_digit(operand) else _gap(operand),
+                _set(operand, POWER),
+            ]
+        elif symbol == "*":
+            done.append(_operator("*"))
+            factors = [_set(operand, POWER)]
+        else:
+            done += [*factors, _operator(symbol), _set(operand, POWER)]
+            factors = []
+    return _row(*done, *factors)
+
+
+def _gap(operand: Node) -> str:
+    base = operand.base if isinstance(operand, Power) else operand
+    return _THIN_SPACE if isinstance(base, Call) else ""
+
+
+def _starts_with_digit(node: Node) -> bool:
+    base = node.base if isinstance(node, Power) else node
+    return isinstance(base, Number) and base.text not in CONSTANTS
+
+
+def _call(name: str, arguments: tuple[Node, ...]) -> str:
+    parts = [_set(argument) for argument in arguments]
+    if name in _FENCES:
+        return _fenced(parts[0], _FENCES[name])
+    if name == "sqrt":
+        return _tag("msqrt", *parts)
+    if name == "cbrt":
+        return _tag("mroot", *parts, _leaf("mn", "3"))
+    head = _leaf("mi", name)
+    if name in ("log2", "log10"):
+        head = _tag("msub", _leaf("mi", "log"), _leaf("mn", name[3:]))
+    elif name == "log":
+        head = _tag("msub", head, parts.pop()) if len(parts) == 2 else _leaf("mi", "ln")
+    return _row(head, _fenced(_leaf("mo", ",").join(parts)))
+
+
+def _number(text: str) -> str:
+    if text in CONSTANTS:
+        return _leaf("mi", text)
+    digits, _, exponent = text.partition("e")
+    if not exponent:
+        return _leaf("mn", text.removesuffix("."))
+    ten = _tag("msup", _leaf("mn", "10"), _leaf("mn", exponent.lstrip("+").replace("-", "−")))
+    return _row(_leaf("mn", digits), _leaf("mo", "×"), ten)
+
+
+def _operator(symbol: str) -> str:
+    sign = _SIGNS.get(symbol, symbol)
+    return _leaf("mtext", f"\u00a0{sign}\u00a0") if sign.isalpha() else _leaf("mo", sign)
+
+
+def _fenced(inside: str, fences: str = "()") -> str:
+    return _row(_leaf("mo", fences[0]), _row(inside), _leaf("mo", fences[1]))
+
+
+def _row(*children: str) -> str:
+    return _tag("mrow", *children)
+
+
+def _leaf(name: str, text: str) -> str:
+    return _tag(name, escape(text))
+
+
+def _tag(name: str, *children: str) -> str:
+    return f"<{name}>{''.join(children)}</{name}>"
