@@ -1,0 +1,117 @@
+"""Real processes, really killed."""
+
+import json
+import socket
+import subprocess
+import sys
+import time
+
+import pandas as pd
+import pytest
+from filelock import FileLock
+
+import niche_dash as nd
+from niche_dash.studies import cluster
+
+# A run with seed 4 can be held in mid-flight, so that a kill always lands inside the study.
+PLUGIN = """
+import os, pathlib, time
+import filelock
+import niche_dash as nd
+
+HERE = pathlib.Path(__file__).parent
+
+@nd.algorithm("gated")
+def gated(search, _):
+    seed = search.rng.bit_generator.seed_seq.entropy
+    if seed == 4 and (HERE / "hold").exists():
+        (HERE / "hold").unlink()
+        with filelock.FileLock(HERE / "alive"):
+            (HERE / "pid").write_text(str(os.getpid()))
+            (HERE / "pid").rename(HERE / "held")
+            time.sleep(60)
+    if seed == 20:
+        raise RuntimeError("bad\\nluck")
+    if seed == 21:
+        os._exit(7)
+    ring = nd.ALGORITHMS["r3pso"]
+    yield from ring.generate(search, ring.parameter_class())
+"""
+
+
+@pytest.fixture
+def start(tmp_path, monkeypatch, pytestconfig):
+    monkeypatch.setenv("PYTHONPATH", str(pytestconfig.rootpath))
+    (tmp_path / "gate.py").write_text(PLUGIN)
+    started = []
+
+    def launch(command):
+        started.append(subprocess.Popen([sys.executable, "-m", *command.split()], cwd=tmp_path))
+        return started[-1]
+
+    yield launch
+    for process in started:
+        process.kill()
+        process.wait()
+
+
+def study(options):
+    size = "--problems himmelblau --population 20 --iterations 10"
+    return f"niche_dash.cli study --plugin gate.py --algorithms gated {size} --out out.csv {options}"
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+
+
+def assert_as_in_one_process(folder):
+    expected = nd.study("r3pso", "himmelblau", population=20, iterations=10, runs=8)
+    same = expected.columns.difference(["algorithm", "variant", "settings", "plugins", "seconds"])
+    written = nd.read_results((folder / "out.csv").read_bytes())
+    pd.testing.assert_frame_equal(written[same], expected[same], check_exact=True)
+
+
+def test_a_killed_study_leaves_no_worker_and_resumes(start, tmp_path):
+    (tmp_path / "hold").touch()
+    out, first = tmp_path / "out.csv", start(study("--runs 8 --workers 2"))
+    wait_until(lambda: (tmp_path / "held").exists() and out.read_text().count("\n") == 8)
+    first.kill()
+    first.wait()
+    # The held worker's lock comes free only when it has ended.
+    with FileLock(tmp_path / "alive", timeout=20):
+        before = out.read_text().splitlines()
+    assert start(study("--runs 8 --workers 1")).wait(60) == 0
+    assert set(before) < set(out.read_text().splitlines())
+    assert_as_in_one_process(tmp_path)
+
+
+def test_a_run_that_raises_or_crashes_is_recorded(start, tmp_path):
+    assert start(study("--seed 20 --runs 3 --workers 1")).wait(60) == 0
+    errors = nd.read_results((tmp_path / "out.csv").read_bytes())["error"].tolist()
+    assert errors == ["RuntimeError: bad luck", "Its worker died with exit code 7.", ""]
+
+
+def test_dask_finishes_after_a_worker_is_killed(start, tmp_path):
+    local = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0 --scheduler-file scheduler.json"
+    start(f"dask scheduler --port 0 {local}")
+    file = tmp_path / "scheduler.json"
+    wait_until(lambda: file.exists() and file.read_text().endswith("}"))
+    workers = [start(f"dask worker --no-nanny --nthreads 1 --local-directory . {local}") for _ in range(2)]
+    (tmp_path / "hold").touch()
+    command = start(study(f"--runs 8 --scheduler {json.loads(file.read_text())['address']}"))
+    wait_until((tmp_path / "held").exists)
+    (victim,) = [worker for worker in workers if str(worker.pid) == (tmp_path / "held").read_text()]
+    victim.kill()
+    assert command.wait(60) == 0
+    assert_as_in_one_process(tmp_path)
+
+
+def test_an_absent_scheduler_is_named(monkeypatch):
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.2)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        with pytest.raises(ChildProcessError, match="Cannot reach"):
+            nd.study("pso", "sphere", scheduler=f"tcp://127.0.0.1:{deaf.getsockname()[1]}")

@@ -1,0 +1,135 @@
+import csv
+import io
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import niche_dash as nd
+from niche_dash import studies
+from niche_dash.settings import Settings
+from niche_dash.studies.results_file import open_results
+
+SIZE = {"runs": 3, "population": 20, "iterations": 15, "seed": 2**53 - 5}
+PLAN = studies.plan_study("r3pso:c1=1/2", "vincent:dimension=1,sphere", SIZE)
+ROWS = [studies.measure_run(run) for run in PLAN]
+TEXT, TABLE = studies.rows_csv(ROWS), studies.rows_table(ROWS)
+
+
+def assert_same(table, ignore=()):
+    left, right = (each.drop(columns=list(ignore)) for each in (table, TABLE))
+    pd.testing.assert_frame_equal(left, right, check_exact=True)
+
+
+def test_a_row_rebuilds_its_run():
+    row = TABLE.iloc[1]
+    values = studies.row_settings(row)
+    settings = Settings.read(values)
+    counting, frames = nd.Counting.read(settings.problem, values), list(settings.steps())
+    found = counting.found(frames[-1].solutions, frames[-1].solution_fitness)
+    assert studies.row_found(row) == np.flatnonzero(found).tolist() != []
+    evaluations, counts = studies.row_curve(row)
+    for frame in frames:
+        held = counts[evaluations <= frame.evaluations][-1]
+        assert held == counting.count(frame.solutions, frame.solution_fitness)
+    assert row["best_fitness"] == frames[-1].best_fitness.max()
+
+
+def test_a_long_curve_is_thinned_but_keeps_its_ends():
+    values = {"runs": 1, "population": 30, "iterations": 600, "accuracy": 0.5, "radius": 1}
+    row = studies.measure_run(studies.plan_study("gsa:alpha=0", "vincent", values)[0])
+    evaluations, counts = studies.row_curve(row)
+    assert 150 < len(counts) <= 200
+    assert (evaluations[0], counts[-1]) == (30, row["peaks_found"])
+
+
+def test_a_formula_study_rebuilds_its_problem():
+    problem = nd.Problem.from_formula("-(x^2 - 1)^2", [(-2, 2)], maximize=True)
+    row = nd.study("r3pso", problem, runs=1, iterations=20).iloc[0]
+    again = Settings.read(studies.row_settings(row)).problem
+    assert (row["problem"], row["peaks_total"], again.maximize, again([[2.0]])) == ("formula", 2, True, [-9])
+
+
+def test_swept_settings():
+    assert studies.swept_settings(TABLE).to_dict("list") == {"c1": [1, 2] * 6}
+
+
+def resaved(delimiter=",", mark=".", title=False):
+    header, *rows = csv.reader(io.StringIO(TEXT))
+    for row in rows:
+        row[:] = [cell.replace(".", mark) if re.fullmatch(r"[-\d.e]+", cell) else cell for cell in row]
+        row[header.index("success")] = {"0": "FALSE", "1": "TRUE"}[row[header.index("success")]]
+        row[header.index("seed")] = "9.0072E+15"
+    lines = [["My study"], []] * title + [header, *rows[:2], [""] * len(header), *rows[2:], []]
+    csv.writer(text := io.StringIO(), delimiter=delimiter).writerows(lines)
+    return text.getvalue()
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        TEXT.encode(),
+        resaved().encode("utf-8-sig"),
+        resaved(";", ",", title=True).encode(),
+        resaved("\t").encode("utf-16"),
+        resaved(",", ",").encode(),
+        TABLE[TABLE.columns[::-1]].to_csv().encode(),
+    ],
+    ids=["as written", "Excel", "German Excel", "Unicode text", "quoted commas", "pandas"],
+)
+def test_a_resaved_file_reads_the_same(data):
+    assert_same(nd.read_results(data))
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("name,age\nAda,36\n", "not the results of a study"),
+        (studies.rows_csv([]), "no runs"),
+        (TEXT.replace("curve", "bend"), "lack these columns: curve"),
+        (TEXT[:-30], "Line 13: it is cut short"),
+        (TEXT[:-2] + "2\n", "newer"),
+        (TEXT + TEXT.splitlines()[1], "Line 14 repeats .* line 2"),
+        (studies.rows_csv([ROWS[0] | {"best_fitness": "9.999.123"}]), "best_fitness must be a number"),
+        (studies.rows_csv([ROWS[0] | {"peaks_found": 7}]), "'7' of '6'"),
+        (studies.rows_csv([ROWS[0] | {"found": "[0-9999999]"}]), "found must"),
+        (studies.rows_csv([ROWS[0] | {"curve": "1:30"}]), "curve is not"),
+        (studies.rows_csv([ROWS[0] | {"settings": "x"}]), "does not describe a run"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_another_file_is_explained(text, cause):
+    with pytest.raises(ValueError, match=cause):
+        nd.read_results(text.encode())
+
+
+@pytest.mark.parametrize("kept", [0, 9, TEXT.index("\n") + 1, len(TEXT) // 2, len(TEXT) - 1, len(TEXT)])
+def test_a_file_cut_anywhere_is_finished(tmp_path, kept):
+    (out := tmp_path / "out.csv").write_bytes(TEXT[:kept].encode())
+    assert_same(studies.run_study(PLAN, out), ignore=["seconds"])
+    assert_same(nd.read_results(out.read_bytes()), ignore=["seconds"])
+    assert out.read_text().startswith(TEXT[:kept].rpartition("\n")[0])
+
+
+@pytest.mark.parametrize(
+    ("text", "change", "cause"),
+    [
+        (TEXT[:-9], {"population": 21}, "its population is 20, and here it is 21"),
+        (TEXT, {"accuracy": 0.5}, "its accuracy"),
+        (TEXT, {"runs": 2}, "here the seeds are"),
+        (resaved(";", ","), {"runs": 4}, "another program"),
+        ("my only copy", {}, "not the results"),
+    ],
+    ids=lambda value: str(value)[:20],
+)
+def test_other_settings_are_refused_and_the_file_is_untouched(tmp_path, text, change, cause):
+    (out := tmp_path / "out.csv").write_bytes(text.encode())
+    with pytest.raises(ValueError, match=cause):
+        nd.study("r3pso:c1=1/2", "vincent:dimension=1,sphere", **SIZE | change, out=out)
+    assert out.read_bytes() == text.encode()
+
+
+def test_a_second_writer_is_refused(tmp_path):
+    with open_results(tmp_path / "out.csv", PLAN), pytest.raises(ValueError, match="Another study"):
+        studies.run_study(PLAN, tmp_path / "out.csv")

@@ -1,0 +1,81 @@
+import itertools
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import niche_dash as nd
+from niche_dash import studies
+from niche_dash.studies.rows import failed_row, planned_row, scores
+from niche_dash.studies.statistics import holm, rate_interval, signed_rank_test
+
+COUNTS = {
+    "pso": [1, 1, 2, 1, 1, 1, 0, 1],
+    "r3pso": [4, 3, 4, 4, 3, 4, 4, 2],
+    "lips": [4, 4, 4, 3, 4, 4, 4, 4],
+}
+
+
+def results():
+    rows = []
+    for run in studies.plan_study(list(COUNTS), "himmelblau,sphere", {"runs": 8, "seed": 0}):
+        count = COUNTS[run.variant][run.values["seed"]]
+        row = planned_row(run) | {"peaks_total": 0, "best_fitness": float(count), "evaluations_used": 900}
+        if run.case == "himmelblau":
+            row |= scores(count, 4) | {"peaks_total": 4, "evaluations_to_all": 300 if count == 4 else None}
+        rows.append(row)
+    return studies.rows_table([*rows[:-1], failed_row(run, "It broke.")])
+
+
+def test_estimates_tests_and_ranks():
+    summary = nd.summarize(results())
+    row, ratios = summary.estimates.iloc[1], np.array(COUNTS["r3pso"]) / 4
+    low = stats.ttest_1samp(ratios, 0).confidence_interval().low
+    assert (row["peak_ratio"], row["peak_ratio_low"]) == pytest.approx((0.875, low))
+    assert (row["peak_ratio_high"], row["success_rate"], row["runs_reaching_all"]) == (1, 5 / 8, 5)
+    assert summary.estimates[["runs", "failed"]].iloc[-1].tolist() == [7, 1]
+    # The sphere is minimized and is given no peaks here, so the low numbers win on it.
+    assert summary.pairs["better"].tolist() == ["r3pso", "lips", "", "pso", "pso", ""]
+    assert summary.pairs["p_holm"].iloc[0] == 3 * 2 / 2**8
+    assert summary.ranks["mean_rank"].tolist() == [2, 2, 2]
+
+
+@pytest.mark.parametrize("measure", ["peak_ratio", "success", "evaluations_to_all", "best_fitness"])
+def test_every_measure_knows_which_way_is_better(measure):
+    summary = nd.summarize(results().query("case == 'himmelblau'"), measure)
+    assert summary.ranks["variant"].tolist() == ["lips", "r3pso", "pso"]
+
+
+def test_the_signed_rank_test_against_all_sign_flips():
+    rng = np.random.default_rng(0)
+    for _ in range(20):
+        first, second = rng.integers(5, size=(2, 9)).astype(float)
+        difference = (first - second)[first != second]
+        ranks = stats.rankdata(abs(difference))
+        flips = np.array(list(itertools.product([-1, 1], repeat=len(ranks))))
+        expected = np.mean(abs(flips @ ranks) >= abs(np.sign(difference) @ ranks))
+        assert signed_rank_test(first, second)[0] == pytest.approx(expected)
+    first, second = rng.normal(size=(2, 150))
+    assert signed_rank_test(first, second)[0] == pytest.approx(stats.wilcoxon(first, second).pvalue)
+
+
+def test_worked_examples():
+    assert holm([0.01, 0.04, 0.03, 0.005]) == pytest.approx([0.03, 0.06, 0.06, 0.02])
+    assert rate_interval(10, 10) == pytest.approx((1, 10 / (10 + 1.96**2), 1), abs=1e-4)
+
+
+def test_names_stay_text_in_every_format(tmp_path):
+    summary = nd.summarize(results().replace({"case": {"sphere": r"=a_b & 5% \x"}}))
+    assert r"=a\_b \& 5\% \textbackslash{}x & pso" in studies.summary_latex(summary)
+    assert "7 (+1 failed)" in studies.summary_text(summary)
+    tables = [pd.read_csv(path) for path in studies.write_summary(summary, tmp_path / "s.csv")]
+    assert [len(table) for table in tables] == [6, 6, 3]
+    assert tables[0]["case"].iloc[-1].startswith("'=")
+
+
+@pytest.mark.parametrize("rows", [slice(1), slice(3), slice(-1, None)])
+def test_too_little_data_gives_no_interval(rows):
+    summary = nd.summarize(results().iloc[rows])
+    assert summary.estimates["peak_ratio_low"].isna().all()
+    assert "nan" not in studies.summary_text(summary)
