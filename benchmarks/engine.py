@@ -10,6 +10,7 @@ import time
 from collections.abc import Callable, Mapping
 from functools import partial
 from itertools import product
+from typing import Any
 
 import numpy as np
 from rich.console import Console
@@ -53,7 +54,7 @@ def milliseconds(runners: Mapping[str, Runner], iterations: int, repeats: int) -
     return least
 
 
-def ours(key: str, population: int, problem: nd.Problem = RASTRIGIN, **parameters: float) -> Runner:
+def ours(key: str, population: int, problem: nd.Problem = RASTRIGIN, **parameters: Any) -> Runner:
     return lambda iterations: nd.run(
         key, problem, population=population, iterations=iterations, seed=1, history=False, **parameters
     )
@@ -102,7 +103,7 @@ def ring_table() -> Table:
     table = Table("Function", "Particles", "Implementation", "ms", "× pyswarms", f"At least {RING_TARGET}")
     table.title = "Ring PSO: CPU time per iteration, and speed"
     for problem, population in product((HIMMELBLAU, RASTRIGIN), (100, 1000)):
-        runners = {
+        runners: dict[str, Runner] = {
             "nd.run, r3pso": ours("r3pso", population, problem),
             "pyswarms, ring": partial(pyswarms_ring, problem, population),
             "bare NumPy loop": partial(bare_ring, problem, population),

@@ -133,7 +133,7 @@ class Search:
     ) -> Frame:
         """Build the next frame from copies of the arrays. `best` and `solutions` are (points, costs).
 
-        Give `guides`, one index per individual, or `links`, rows of (follower, guide). Self-links are dropped.
+        Give `guides`, one per individual, or `links`, rows of (follower, guide). Self-links are dropped.
         """
         current = self._report(position, cost)
         memory = current if best is None else self._report(*best)

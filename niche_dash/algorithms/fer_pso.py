@@ -22,7 +22,8 @@ def best_ratio(points: Floats, cost: Floats, fitter_only: bool = True) -> Indice
 
     def ratio(rows: slice, squared: Floats) -> Floats:
         gain: Floats = level[rows, None] - level
-        return gain / np.sqrt(squared)
+        gain /= np.sqrt(squared)
+        return gain
 
     return most_attractive(points, ratio, floor=0.0 if fitter_only else -np.inf)
 

@@ -5,11 +5,7 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from ..arrays import Floats, Indices
-
-TREE_FROM = 300
-TREE_UP_TO_DIMENSION = 8
-BLOCK = 2**20
-"""The most distances held at once."""
+from .neighbors import first_copies, row_blocks, suits_tree
 
 
 def by_index(cost: Floats) -> Indices:
@@ -38,24 +34,26 @@ def by_distance(points: Floats, cost: Floats) -> Indices:
     """DNB: the nearest better point; the lowest index of equally near ones."""
     guides = np.arange(len(cost))
     open_ = np.flatnonzero(cost > cost.min())
-    if len(cost) >= TREE_FROM and points.shape[1] <= TREE_UP_TO_DIMENSION:
-        open_ = _search_tree(points, cost, open_, guides)
-    rows = max(1, BLOCK // len(cost))
-    for start in range(0, len(open_), rows):
-        block = open_[start : start + rows]
-        distance = cdist(points[block], points, "sqeuclidean")
-        distance[cost >= cost[block, None]] = np.inf
-        guides[block] = distance.argmin(axis=1)
+    useful = np.arange(len(cost))
+    if suits_tree(points):
+        useful = first_copies(np.column_stack([points, cost]), 1)
+        open_ = _search_tree(points, cost, useful, open_, guides)
+    rivals, rival_cost = points[useful], cost[useful]
+    for rows in row_blocks(len(open_), len(useful)):
+        block = open_[rows]
+        distance = cdist(points[block], rivals, "sqeuclidean")
+        np.putmask(distance, rival_cost >= cost[block, None], np.inf)
+        guides[block] = useful[distance.argmin(axis=1)]
     return guides
 
 
-def _search_tree(points: Floats, cost: Floats, open_: Indices, guides: Indices) -> Indices:
+def _search_tree(points: Floats, cost: Floats, useful: Indices, open_: Indices, guides: Indices) -> Indices:
     """Fill in the guides that lie among a point's few nearest neighbors, and return the points still open."""
     for reach in (6, 24, 96):
         if not len(open_):
             break
         # Only a point that beats some open one can be a guide.
-        candidates = np.flatnonzero(cost < cost[open_].max())
+        candidates = useful[cost[useful] < cost[open_].max()]
         if len(candidates) <= reach:
             break
         distance, near = KDTree(points[candidates], balanced_tree=False).query(points[open_], k=reach)

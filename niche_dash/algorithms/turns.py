@@ -58,10 +58,14 @@ def take_turns(
             radius = np.maximum.reduce(squared[offsets[:ahead, None], near], axis=1, keepdims=True)
             tries = propose(slice(start, start + ahead), pool[near])
 
-            # A particle must wait for an earlier one that is in its neighborhood, or may land there.
+            # A particle must wait for an earlier one that may leave its neighborhood, or land there.
             for j in range(tries.shape[1]):
                 among_them = np.minimum(among_them, cdist(own, tries[:, j], "sqeuclidean"))
-            first_clash = int(((among_them <= radius) & earlier[:ahead, :ahead]).argmax())
+            clashes = (among_them <= radius) & earlier[:ahead, :ahead]
+            if np.count_nonzero(radius) < ahead:
+                # Where the swarm has collapsed everyone is a neighbor, but most try the point that they hold.
+                clashes &= (tries != own[:, None]).any(axis=(1, 2))
+            first_clash = int(clashes.argmax())
             run = slice(start, start + (first_clash // ahead or ahead))
 
             point[run], cost[run] = _best_tries(search, tries[: run.stop - start])
