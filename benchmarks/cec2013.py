@@ -17,6 +17,9 @@ import typer
 
 import niche_dash as nd
 from niche_dash.algorithms import get_algorithm, standings
+from niche_dash.problems.cec2013 import COMPOSITIONS
+
+from .compositions import composition
 
 PAGE = Path(__file__).parent.parent / "docs" / "cec2013.md"
 PROBLEMS = range(1, 21)
@@ -60,12 +63,16 @@ app = typer.Typer(help=__doc__, add_completion=False)
 def measure(algorithm: str, seed: int, number: int) -> list[float]:
     """One run's peak ratio at each accuracy."""
     problem = nd.get_problem(f"cec2013-{number}")
+    batched = problem
+    if number in COMPOSITIONS:
+        batched = nd.Problem(composition(number), problem.bounds, maximize=True, vectorized=True)
     population = 64 if algorithm == "hillvallea" else 100
     final = nd.run(
-        algorithm, problem, population=population, evaluations=problem.budget, seed=seed, history=False
+        algorithm, batched, population=population, evaluations=problem.budget, seed=seed, history=False
     ).final
+    fitness = problem(final.solutions)
     rules = (nd.Counting.read(problem, {"rule": "cec2013", "accuracy": level}) for level in ACCURACIES)
-    return [rule.count(final.solutions, final.solution_fitness) / rule.total for rule in rules]
+    return [rule.count(final.solutions, fitness) / rule.total for rule in rules]
 
 
 def read(rows: Path) -> Scores:

@@ -1,11 +1,11 @@
 """HillVallEA's global sample: evenly spread, and thin where the basins are already known."""
 
 import numpy as np
-from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from ..arrays import Floats, Indices
 from ..search import Search
+from .neighbors import nearest
 from .unit_box import unit
 
 REJECTION = 0.9
@@ -15,11 +15,11 @@ CELL = 512
 
 def scatter(search: Search, count: int, earlier: Floats, label: Indices) -> Floats:
     """Draw twice `count` points and keep a well spread half. `label`: each earlier point's cluster, or −1."""
-    tree, reach = KDTree(unit(search, earlier)), min(len(earlier), search.dimension + 1)
+    known, reach = unit(search, earlier), min(len(earlier), search.dimension + 1)
     points = earlier[:0]
     while missing := 2 * count - len(points):
         draws = search.uniform(missing)
-        near = label[tree.query(unit(search, draws), k=range(1, reach + 1))[1]]
+        near = label[nearest(unit(search, draws), known, reach)]
         in_known_basin = (near[:, 0] >= 0) & (near == near[:, :1]).all(axis=1)
         points = np.vstack([points, draws[~in_known_basin | (search.rng.random(missing) >= REJECTION)]])
     return points[farthest_half(search.rng, unit(search, points))]
