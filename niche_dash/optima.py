@@ -102,7 +102,7 @@ def _hills(probe: Callable[[Floats], Floats], points: Floats, cost: Floats) -> I
 
 
 def _nearest_better(points: Floats) -> Indices:
-    """For points sorted best first, NEIGHBORS earlier ones near each, nearest first; -1 where there are fewer.
+    """For points sorted best first, NEIGHBORS earlier ones near each, nearest first, padded with -1.
 
     Ranks m to 2m look among the first m and among a few of their own neighbors, which takes n log n time.
     """

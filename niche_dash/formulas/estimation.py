@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 from scipy import ndimage
+from scipy.spatial.distance import cdist
 
 from ..arrays import Floats, Indices, Mask
 from ..counting import seeds
@@ -76,7 +77,7 @@ def estimate(raw_cost: Cost, dimension: int, size: int) -> Estimate:
     if extended:
         remarks.append("One point stands for each plateau or ridge.")
     # Steep walls far away make the depth huge, so the shape of the best peak has a say too.
-    accuracy = min(depth / 1000, float(_relief(cost, points[:1], values[:1], 1 / 300)[0]) or depth)
+    accuracy = min(depth / 1000, float(_relief(cost, points[best], values[best], 1 / 300).max()) or depth)
     return Estimate(points[listed], 0 if unbounded else int(best[listed].sum()), accuracy, extended, remarks)
 
 
@@ -137,7 +138,12 @@ def _stuck(cost: Cost, points: Floats, values: Floats, cell: float) -> Mask:
     there, reached = descend(cost, points[rows] + np.tile(steps, (len(sharp), 1)), 0.41 * cell, 120)
     moved = np.linalg.norm(there - points[rows], axis=1) / cell
     lower = (moved > 0.5) & (moved < 4) & (reached < (values - _tolerance(values, relief))[rows])
-    return np.isin(np.arange(len(points)), rows[lower])
+    stuck = np.isin(np.arange(len(points)), rows[lower])
+    # Along a curved edge the restarts stall as well, so compare the points on it with one another.
+    edge = np.flatnonzero(np.isinf(close).any(axis=1) & (points.shape[1] > 1))
+    beaten = values[edge] < (values - _tolerance(values, relief))[edge, None]
+    stuck[edge] |= (beaten & (cdist(points[edge], points[edge]) < 15 * cell)).any(axis=1)
+    return stuck
 
 
 def _around(cost: Cost, points: Floats, distance: float) -> Floats:
@@ -187,6 +193,7 @@ def _ridges(grid: Floats, points: Floats, values: Floats, flat: Mask, tolerance:
             _patches(reached)[nearest][level], return_index=True, return_inverse=True
         )
         # Peaks closer than the grid resolves share a patch too, but few of them seem flat.
-        ridge[level] = repeated[level] = (np.bincount(patch, flat[level]) >= np.bincount(patch) / 4)[patch]
+        share = np.maximum(np.bincount(patch, flat[level]) / np.bincount(patch), flat[level].mean())
+        ridge[level] = repeated[level] = share[patch] >= 0.25
         repeated[level[firsts]] = pending[level] = False
     return ridge, repeated

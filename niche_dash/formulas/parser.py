@@ -185,7 +185,7 @@ class _Parser:
         return node if exponent is None else Power(node, exponent)
 
     def bare_argument(self, name: str) -> Node:
-        """As in print: `cos 2πx sin y` is two calls, `sin 2(x + 1)` is one, and `ln 2 (x + 1)` is a product."""
+        """As in print: `cos 2πx sin y` is two calls, `sin 2(x + 1)` is one, `ln 2 (x + 1)` is a product."""
         start = self.at
         first, rest = self.signed(), []
         while self.at_factor() and self.next.kind != "function":
@@ -198,14 +198,17 @@ class _Parser:
     def cases(self) -> Node:
         """Conditions and values in pairs, either one first, and perhaps a last value for the rest."""
         start = self.at
+        if self.next.kind not in OPENERS:
+            raise self.source.error(self.next.start, "an opening bracket is missing")
         items = self.case_items()
         if len(items) == 1:
             return items[0][1]
         if not items:
             raise self.source.error(self.tokens[start].start, "these brackets are empty")
         branches = []
-        for (_, first), (place, second) in zip(items[::2], items[1::2], strict=False):
+        for (before, first), (place, second) in zip(items[::2], items[1::2], strict=False):
             if not (is_condition(first) or is_condition(second)):
+                self.refuse_decimal_comma(before - 1)
                 self.refuse_decimal_comma(place - 1)
                 cause = "each case needs a condition, as in {x < 0: -x, x^2}"
                 raise self.source.error(self.tokens[place].start, cause)
@@ -220,7 +223,7 @@ class _Parser:
         return Cases(tuple(branches), otherwise)
 
     def case_items(self) -> list[tuple[int, Node]]:
-        items = []
+        items: list[tuple[int, Node]] = []
         with self.brackets():
             while True:
                 while self.next.kind in CASE_SEPARATORS:
@@ -309,9 +312,11 @@ class _Parser:
         if self.next.kind != "|" or self.in_bars():
             return 0
         count = 1 + (self.tokens[self.at + 1].kind == "|")
-        following = (kind for kind in self.ahead(self.at + count, nested=True) if kind in (*COMPARISONS, "|"))
+        following = [kind for kind in self.ahead(self.at + count, nested=True) if kind in (*COMPARISONS, "|")]
+        bars = next((index for index, kind in enumerate(following) if kind != "|"), None)
         compared = any(token.kind in COMPARISONS for token in self.tokens[: self.at])
-        return count if compared and next(following, "|") != "|" else 0
+        # If the bars up to the next comparison pair among themselves, none is left to close one opened here.
+        return count if compared and bars is not None and bars % 2 == 0 else 0
 
     def take_bars_as_or(self) -> int:
         count = self.bars_as_or()

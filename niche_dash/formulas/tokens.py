@@ -47,7 +47,9 @@ _INDEX = {
     "x1": re.compile(rf"([0-9]+)|{_SUBSCRIPT.pattern}| *\( *(?:: *, *)?([0-9]+) *\)"),
     "x[0]": re.compile(r" *\[ *(?:(?::|\.\.\.) *, *)?([0-9]+) *\]"),
 }
-_NAME = r"[^\W\d](?:[\w{}]*)"
+_NAME = r"[a-zα-ω][a-zα-ω0-9₀-₉_{}]*"
+# Before =, a name like these is the left side of an equation, and no heading.
+_TERM = re.compile(rf"x[0-9₀-₉_]*|[xyz]{{2,}}|[xyz]?(?:{'|'.join([*FUNCTIONS, *SYNONYMS])})[xyz]*")
 _HEADINGS = [
     re.compile(rf" *(?:{_NAME} *= *)?@ *\((?P<arguments>[\w, ]*)\)"),
     re.compile(rf" *(?:{_NAME} *= *)?lambda (?P<arguments>[\w, ]*):"),
@@ -89,7 +91,7 @@ class _Scanner:
         else:
             return start
         name = heading.groupdict().get("name", "")
-        if SYNONYMS.get(name, name) in FUNCTIONS:
+        if _TERM.fullmatch(name):
             return start
         letters = (heading["arguments"] or "").replace(",", " ").split()
         if len(set(letters)) < len(letters):
@@ -112,6 +114,8 @@ class _Scanner:
                     raise self.source.error(at, "this number is too large")
                 tokens = [Token("number", *match.span(), Number(float(match[0]), match[0]))]
             elif match := _SUPERSCRIPT.match(text, at, end):
+                if match[0].count("⁽") != match[0].count("⁾"):
+                    raise self.source.error(at, "the brackets in this superscript do not pair up")
                 inside = self.scan(text.translate(_LEVELED), *match.span())
                 tokens = [Token("raised", at, at), *inside, Token(")", match.end(), match.end())]
             elif unicodedata.decomposition(text[at]).startswith("<fraction>"):
@@ -156,7 +160,7 @@ class _Scanner:
                     raise self.source.error(
                         start, f"{letter} takes no index; for a power or product write ^ or *"
                     )
-                axis = int(_digits(index)) - (style == "x1")
+                axis = int(min(float(_digits(index)), 1e9)) - (style == "x1")
                 if axis < 0:
                     raise self.source.error(start, "variables are numbered from x1, or from x[0]")
                 self.keep_to(style, start)

@@ -51,4 +51,4 @@ def descend(
 def _mirrored(points: Floats) -> Floats:
     """Fold points back into the box. Clipping would flatten a simplex against a bound for good."""
     distance = np.abs(points)
-    return np.maximum(np.minimum(distance, 2 - distance), 0)
+    return np.asarray(np.maximum(np.minimum(distance, 2 - distance), 0))

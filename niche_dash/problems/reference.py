@@ -1,0 +1,50 @@
+"""The tables of the benchmark reference page, made from the catalog."""
+
+import re
+from pathlib import Path
+
+from .catalog import GROUPS, PROBLEMS, Benchmark, get_problem
+
+COLUMNS = ("Key", "Landscape", "Dimensions", "Box", "Seek", "Global / listed", "Accuracy", "Radius", "Budget")
+
+
+def benchmark_tables() -> str:
+    """Markdown with one table for each built-in group. Figures are those of the default dimension."""
+    sections = []
+    for group in GROUPS[1:]:
+        rows = [COLUMNS, ("---",) * len(COLUMNS), *(_row(b) for b in PROBLEMS.values() if b.group == group)]
+        lines = ["| " + " | ".join(cell.replace("|", r"\|") for cell in row) + " |" for row in rows]
+        sections.append("\n".join([f"### {group}", "", *lines]))
+    return "\n\n".join(sections)
+
+
+def with_tables(page: str) -> str:
+    """The page, with current tables between its two markers."""
+    tables = f"<!-- table -->\n{benchmark_tables()}\n<!-- /table -->"
+    filled, count = re.subn("<!-- table -->.*<!-- /table -->", lambda _: tables, page, flags=re.DOTALL)
+    if not count:
+        raise ValueError("The page needs the markers <!-- table --> and <!-- /table -->.")
+    return filled
+
+
+def regenerate(path: str = "docs/benchmarks.md") -> None:
+    page = Path(path)
+    page.write_text(with_tables(page.read_text("utf-8")), "utf-8", newline="\n")
+
+
+def _row(benchmark: Benchmark) -> tuple[str, ...]:
+    problem = get_problem(benchmark.key)
+    formula = benchmark.formula + (f", where {problem.constraint.formula}" if problem.constraint else "")
+    sides = dict.fromkeys(f"[{low:g}, {high:g}]" for low, high in problem.bounds)
+    default = f" (default {benchmark.dimension})" if len(benchmark.dimensions) > 1 else ""
+    return (
+        f"`{benchmark.key}`",
+        f"**{benchmark.name}.** {benchmark.summary}<br>{formula}",
+        benchmark.allowed_dimensions + default,
+        " × ".join(sides),
+        "max" if problem.maximize else "min",
+        f"{problem.global_count:,} / {len(problem.peaks):,}",
+        f"{problem.accuracy:g}",
+        f"{problem.radius:.3g}",
+        f"{problem.budget:,}" if problem.budget else "",
+    )

@@ -1,0 +1,45 @@
+from xml.etree import ElementTree
+
+import pytest
+
+from niche_dash.formulas import mathml
+
+LAYOUTS = {"msup": "{}^[{}]", "msub": "{}_{}", "mfrac": "[{} over {}]", "msqrt": "√[{}]"}
+
+
+def spoken(element):
+    parts = [spoken(child) for child in element]
+    layout = LAYOUTS.get(element.tag.partition("}")[2])
+    return layout.format(*parts) if layout else (element.text or "").replace("\u00a0", " ") + "".join(parts)
+
+
+@pytest.mark.parametrize(
+    ("formula", "shown"),
+    [
+        ("sin(5*pi*x)**6", "sin^[6](5πx)"),
+        ("1/2x", "[1 over 2]⋅x"),
+        ("(x+1)/(2y)", "[x+1 over 2y]"),
+        ("x/y/z", "[x over y]/z"),
+        ("x - (y - z)", "x−(y−z)"),
+        ("((x)) + (y*z)", "x+yz"),
+        ("-x^2", "−x^[2]"),
+        ("(-x)^2", "(−x)^[2]"),
+        ("(x^2)^3", "(x^[2])^[3]"),
+        ("x - -2y", "x−(−2y)"),
+        ("x*-y", "x(−y)"),
+        ("2*3^x", "2⋅3^[x]"),
+        ("1e-3^x", "(1×10^[−3])^[x]"),
+        ("sqrt(abs(x[0]))", "√[|x_1|]"),
+        ("log(x) + log(x, 3)", "ln(x)+log_3(x)"),
+        ("where(x<=0, 1, 2)", "{1if x≤02otherwise"),
+        ("(x<y)*2", "(x<y)⋅2"),
+    ],
+)
+def test_the_picture_shows_how_the_text_was_read(formula, shown):
+    assert spoken(ElementTree.fromstring(mathml(formula))) == shown
+
+
+def test_text_never_becomes_markup():
+    assert "<mo>&lt;</mo>" in mathml("x<y>z")
+    with pytest.raises(ValueError, match="unknown name"):
+        mathml("<b>x</b>")
