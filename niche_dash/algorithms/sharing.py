@@ -27,7 +27,7 @@ class Sharing:
     power: float = parameter(
         1.0, "Fitness is raised to this power: the larger, the tighter the niches.", low=0.1, high=1000
     )
-    mutation: float = genetics.mutation_parameter(0.1)
+    mutation: float = genetics.mutation_parameter(0.05)
     crossover: float = genetics.crossover_parameter(0.9)
     crossover_index: float = genetics.crossover_index_parameter(100.0)
     mutation_index: float = genetics.mutation_index_parameter(50.0)
