@@ -1,21 +1,48 @@
-"""A finished run."""
+"""A finished run, and the ways to look at it from Python."""
 
+import html
 from dataclasses import dataclass
 from functools import cached_property
+from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from .frames import Frame
+from .parameters import Value
 from .settings import Settings
 
 if TYPE_CHECKING:
     import pandas as pd
+    import plotly.graph_objects as go
+
+
+@dataclass(frozen=True, repr=False)
+class InlinePlayer:
+    """A page that Jupyter shows in a frame of its own."""
+
+    page: str
+    height: int
+
+    def _repr_html_(self) -> str:
+        style = f"width:100%;height:{self.height}px;border:0"
+        return (
+            f'<iframe title="Niche Dash player" style="{style}" srcdoc="{html.escape(self.page)}"></iframe>'
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
+    """Figures and players need more than the frames hold, so they run the settings again.
+
+    Their `options` are those of the Explore page: `rule`, `peaks`, `accuracy`, `radius`, `across` and `up`.
+    """
+
     settings: Settings
     frames: tuple[Frame, ...]
     """Every frame or, for a run without history, the last alone."""
+
+    def __repr__(self) -> str:
+        return f"<Result of {self.settings.algorithm.key} on {self.settings.problem.name}, ending in {self.final}>"
 
     @property
     def final(self) -> Frame:
@@ -23,7 +50,37 @@ class Result:
 
     @cached_property
     def optima(self) -> "pd.DataFrame":
-        """The distinct optima among the final solutions, best first. It needs no known answers."""
+        """The distinct optima among the final solutions, best first. It needs no known answers.
+
+        To tell one hill from the next it evaluates some more points, which the run's budget does not count.
+        """
         from .optima import optima_table
 
         return optima_table(self.settings.problem, self.final.solutions, self.final.solution_fitness)
+
+    @cached_property
+    def history(self) -> "pd.DataFrame":
+        """One row for each individual in each frame."""
+        from .export import history_table
+
+        return history_table(self.frames)
+
+    def figure(
+        self, view: str = "landscape", iteration: int | None = None, theme: str = "light", **options: Value
+    ) -> "go.Figure":
+        """A panel of the Explore page as a Plotly figure, by default at the last iteration."""
+        from .views.figure import figure
+        from .views.show import Show
+
+        return figure(Show.of([self.settings], **options), view, iteration, theme)
+
+    def player(self, height: int = 700, **options: Value) -> InlinePlayer:
+        """The player, for the last line of a notebook cell."""
+        from .views.show import Show
+        from .views.standalone import standalone_html
+
+        return InlinePlayer(standalone_html(Show.of([self.settings], **options)), int(height))
+
+    def save_html(self, path: str | PathLike[str], **options: Value) -> None:
+        """Write the player and this run as one file that works offline."""
+        Path(path).write_text(self.player(700, **options).page, encoding="utf-8")

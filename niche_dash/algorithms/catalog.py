@@ -25,7 +25,7 @@ RESERVED = frozenset(
     {"algorithm", "problem", "dimension", "instance", "formula", "bounds", "direction"}
     | {"population", "iterations", "evaluations", "seed", "history", "explain"}
     | {"rule", "peaks", "accuracy", "radius"}
-    | {"t", "speed", "play", "particle", "lesson", "view", "side", "across", "up", "along", "pace"}
+    | {"t", "speed", "play", "particle", "lesson", "view", "across", "up", "pace"}
 )
 """The names in a page's address that are not an algorithm's parameters."""
 

@@ -1,0 +1,76 @@
+/** The page's URL, which holds the settings and the player's state. */
+
+import { SPEEDS } from "./transport.js";
+
+/** @import {State} from "./player.js" */
+
+/** The names that the player reads, and that leave the frames as they are. */
+const PLAYER_NAMES = ["t", "play", "speed", "particle", "view"];
+
+export const currentQuery = () => new URLSearchParams(location.search);
+
+/** The part of a query that the server needs. @param {URLSearchParams} query */
+export const settingsOf = (query) => new URLSearchParams([...query].filter(([name]) => !PLAYER_NAMES.includes(name)));
+
+/** The player's state in a query, and what is wrong with it. A bare address plays. @param {URLSearchParams} query */
+export function readState(query) {
+  /** @type {string[]} */
+  const complaints = [];
+  const number = (/** @type {string} */ name, /** @type {number} */ low, /** @type {number} */ high) => {
+    const text = query.get(name);
+    if (!text) return null;
+    const value = Number(text);
+    if (value >= low && value <= high && (name === "speed" || Number.isInteger(value))) return value;
+    const allowed = name === "speed" ? `a number from ${low} to ${high}` : `a whole number of at least ${low}`;
+    complaints.push(`${name} must be ${allowed}, not "${text.slice(0, 40)}".`);
+    return null;
+  };
+  const selected = number("particle", 0, Number.MAX_SAFE_INTEGER);
+  /** @type {State} */
+  const state = {
+    step: number("t", 0, Number.MAX_SAFE_INTEGER) ?? 0,
+    speed: number("speed", SPEEDS.slowest, SPEEDS.fastest) ?? SPEEDS.usual,
+    playing: query.get("play") === "1" || !query.size,
+    selected,
+    views: query.get("view")?.split(",") ?? (selected === null ? [] : ["inspector"]),
+  };
+  return { state, complaints };
+}
+
+/** @param {URLSearchParams} query @param {State} state */
+export function withState(query, { step, playing, speed, selected, views }) {
+  const written = settingsOf(query);
+  if (speed !== SPEEDS.usual) written.set("speed", String(speed));
+  if (selected !== null) written.set("particle", String(selected));
+  if (views.length) written.set("view", views.join());
+  written.set(playing ? "play" : "t", playing ? "1" : String(step));
+  return written;
+}
+
+/**
+ * Set one control's value; an empty one is the default. `2.algorithm` is the second of a comparison.
+ * @param {URLSearchParams} query @param {string} name @param {string} value
+ */
+export function withSetting(query, name, value) {
+  const place = Number(name.match(/^(\d)\.algorithm$/)?.[1]);
+  if (!place) {
+    const written = new URLSearchParams(query);
+    if (value) written.set(name, value);
+    else written.delete(name);
+    return written;
+  }
+  const algorithms = query.getAll("algorithm").toSpliced(place - 1, 1, ...(value ? [value] : []));
+  const others = [...query]
+    .filter(([key]) => key !== "algorithm" && !key.startsWith(`${place}.`))
+    // The parameters of later rivals move up with them.
+    .map(([key, text]) => [
+      key.replace(/^\d(?=\.)/, (n) => String(!value && Number(n) > place ? Number(n) - 1 : n)),
+      text,
+    ]);
+  return new URLSearchParams([...algorithms.map((key) => ["algorithm", key]), ...others]);
+}
+
+/** @param {URLSearchParams} query @param {boolean} remember Whether Back returns to the address before. */
+export function writeQuery(query, remember) {
+  history[remember ? "pushState" : "replaceState"](null, "", `${location.pathname}?${query}`.replaceAll("%2C", ","));
+}

@@ -1,0 +1,162 @@
+/** The frames received so far, and the arrays at any point in time. */
+
+/** @import {Channel, Frame, Numbers, Show} from "./types.js" */
+
+export class Recording {
+  /** @param {Show} show */
+  constructor(show) {
+    this.show = show;
+    /** @type {Frame[][]} */
+    this.frames = show.runs.map(() => []);
+    this.received = 0;
+    /** The last step that can be drawn; −1 until every run has a frame. */
+    this.available = -1;
+    this.ended = false;
+  }
+
+  /** The last step: known at the end, and until then expected. */
+  get length() {
+    return this.ended ? this.available : Math.max(this.available, this.show.length);
+  }
+
+  /** @param {Frame} frame */
+  add(frame) {
+    this.frames[frame.run].push(frame);
+    this.received += 1;
+    if (this.frames.some((frames) => !frames.length)) return;
+    // Rivals arrive in order of time, so the others may still owe a frame for this very step.
+    const owed = this.frames.length > 1 ? 1 : 0;
+    this.available = Math.max(0, Math.floor(this.stepOf(frame)) - owed);
+  }
+
+  end() {
+    this.ended = true;
+    if (this.available < 0) return;
+    this.available = Math.ceil(Math.max(...this.frames.map((frames) => this.stepOf(frames[frames.length - 1]))));
+  }
+
+  /** A step is an iteration or, at the pace of evaluations, one evaluation per individual. @param {number} time */
+  stepAt(time) {
+    return this.show.pace === "evaluations" ? time / this.show.population - 1 : time;
+  }
+
+  /** @param {Frame} frame */
+  stepOf({ arrays }) {
+    return this.stepAt((this.show.pace === "evaluations" ? arrays.evaluations : arrays.iteration)[0]);
+  }
+
+  /** A single number of each frame. @param {number} run @param {string} name */
+  series(run, name) {
+    return this.frames[run].map((frame) => frame.arrays[name][0]);
+  }
+
+  /** Each run at a step; with `glide`, part of the way to its next frame. @param {number} step */
+  momentsAt(step, glide = false) {
+    return this.frames.map((frames) => {
+      let [index, beyond] = [0, frames.length];
+      while (beyond - index > 1) {
+        const middle = (index + beyond) >> 1;
+        if (this.stepOf(frames[middle]) <= step) index = middle;
+        else beyond = middle;
+      }
+      if (!glide || beyond === frames.length) return new Moment(this.show, frames, index, 0);
+      const [from, to] = [this.stepOf(frames[index]), this.stepOf(frames[beyond])];
+      return new Moment(this.show, frames, index, Math.max(0, (step - from) / (to - from)));
+    });
+  }
+}
+
+export class Moment {
+  /** @param {Show} show @param {Frame[]} frames @param {number} index @param {number} fraction */
+  constructor(show, frames, index, fraction) {
+    this.show = show;
+    this.frames = frames;
+    this.index = index;
+    this.fraction = fraction;
+    this.arrays = frames[index].arrays;
+    /** @type {Frame | undefined} */
+    this.next = frames[index + 1];
+    /** @type {Map<string, Numbers>} */
+    this.resolved = new Map();
+  }
+
+  /** The same frame with nothing in motion. @returns {Moment} */
+  get still() {
+    return this.fraction ? new Moment(this.show, this.frames, this.index, 0) : this;
+  }
+
+  /** @param {Channel} channel @returns {Numbers} */
+  get(channel) {
+    if (typeof channel !== "string") return [channel ?? Number.NaN];
+    let values = this.resolved.get(channel);
+    if (!values) {
+      values = this.#resolve(channel);
+      this.resolved.set(channel, values);
+    }
+    return values;
+  }
+
+  /** Whom an individual follows, who follows it, and the parents of its child. @param {number} who */
+  relatives(who) {
+    const [follower, guide] = [Array.from(this.get("follower")), Array.from(this.get("guide"))];
+    const parents = this.next?.arrays.parents ?? [];
+    const each = parents.length / this.arrays.x.length;
+    return {
+      guides: guide.filter((_, link) => follower[link] === who),
+      followers: follower.filter((_, link) => guide[link] === who),
+      parents: Array.from(parents.slice(who * each, (who + 1) * each)),
+    };
+  }
+
+  /** An individual's next move, term by term, or null if there is none. @param {number} who */
+  move(who) {
+    const count = this.arrays.x.length;
+    if (!this.next?.terms.length || who >= count) return null;
+    const { terms, arrays } = this.next;
+    const at = (/** @type {string} */ name, /** @type {number} */ row) => arrays[name]?.[row * count + who] ?? 0;
+    const steps = terms
+      .map((term, row) => ({
+        ...term,
+        vector: [at("move_x", row), at("move_y", row)],
+        factor: [at("factor_x", row), at("factor_y", row)],
+      }))
+      .filter(({ correction, vector }) => !correction || vector.some(Boolean));
+    return { steps, rejected: arrays.taken?.[who] === 0 };
+  }
+
+  /** @param {string} channel @returns {Numbers} */
+  #resolve(channel) {
+    const [name, index] = channel.split(/[[\]]/);
+    if (index) {
+      const [source, picks] = [this.get(name), this.get(index)];
+      return fill(picks.length, (i) => source[picks[i]]);
+    }
+    if (name === "index") return fill(this.arrays.x.length, (i) => i);
+    const now = this.arrays[name] ?? this.show.arrays[name] ?? [];
+    const then = this.next?.arrays[name];
+    if (!this.fraction || then?.length !== now.length || !this.show.smooth.includes(name)) return now;
+    const share = name === "cursor" ? this.fraction : this.fraction ** 2 * (3 - 2 * this.fraction);
+    const between = fill(now.length, (i) => now[i] + share * (then[i] - now[i]));
+    return name.endsWith("f") && this.show.arrays.curve_f ? this.#onCurve(name, between) : between;
+  }
+
+  /** In 1-D a moving point rides the curve, so that it never shows a false fitness. */
+  #onCurve(/** @type {string} */ name, /** @type {Numbers} */ straight) {
+    const { curve_x: grid, curve_f: height } = this.show.arrays;
+    const across = `${name.slice(0, -1)}x`;
+    const [x, start] = [this.get(across), this.arrays[across]];
+    return fill(x.length, (i) => {
+      const place = ((x[i] - grid[0]) / (grid[grid.length - 1] - grid[0])) * (grid.length - 1);
+      const cell = Math.floor(place);
+      const value = height[cell] + (place - cell) * (height[cell + 1] - height[cell]);
+      return x[i] === start[i] || Number.isNaN(value) ? straight[i] : value;
+    });
+  }
+}
+
+/** @param {number} length @param {(i: number) => number} value */
+export function fill(length, value) {
+  const values = new Float64Array(length);
+  for (let i = 0; i < length; i++) values[i] = value(i);
+  return values;
+}

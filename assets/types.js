@@ -1,0 +1,84 @@
+/**
+ * The shapes of what the server sends. `niche_dash/views/layers.py` documents the fields.
+ *
+ * @typedef {Float64Array | Float32Array | Int32Array | Int8Array | Uint16Array | number[]} Numbers
+ * @typedef {Record<string, Numbers>} Arrays
+ * @typedef {string | number | undefined} Channel
+ *
+ * @typedef {object} Layer
+ * @property {string} kind
+ * @property {Channel} [x]
+ * @property {Channel} [y]
+ * @property {Channel} [z]
+ * @property {Channel} [x2]
+ * @property {Channel} [y2]
+ * @property {Channel} [z2]
+ * @property {Channel} [color]
+ * @property {Channel} [text]
+ * @property {Channel} [owner]
+ * @property {Channel} [target]
+ * @property {Channel} size
+ * @property {Channel} alpha
+ * @property {string} label
+ * @property {string} tone
+ * @property {string} symbol
+ * @property {string} axes
+ * @property {number} bend
+ * @property {boolean} hollow
+ * @property {boolean} pick
+ * @property {boolean} trail
+ *
+ * @typedef {object} Panel
+ * @property {string} key
+ * @property {string} slot
+ * @property {string} title
+ * @property {string} note
+ * @property {any} layout
+ * @property {any[]} data
+ * @property {Layer[]} layers
+ * @property {Record<string, [string, number]>} extents
+ * @property {Record<string, string>} columns
+ * @property {boolean} seeks
+ *
+ * @typedef {object} Run
+ * @property {string} name
+ * @property {string} noun
+ * @property {string} rule
+ * @property {Record<string, string>} coordinates
+ * @property {Record<string, string[]>} readings
+ * @property {Panel[]} panels
+ *
+ * @typedef {object} Show
+ * @property {string} pace
+ * @property {number} length
+ * @property {number} population
+ * @property {string} stage Equal for two shows whose zoom carries over.
+ * @property {string} problem
+ * @property {string} typeset A typed formula as MathML, built by the server from its parse tree.
+ * @property {string[]} smooth
+ * @property {{total: number, noun: string, rule: string}} peaks
+ * @property {Run[]} runs
+ * @property {Arrays} arrays
+ *
+ * @typedef {{name: string, formula: string, correction: boolean}} Term
+ * @typedef {{run: number, terms: Term[], arrays: Arrays}} Frame
+ *
+ * @typedef {object} Lesson
+ * @property {string} title
+ * @property {{at: number, text: string}[]} captions
+ * @property {string} next One thing to try.
+ * @property {string} link The lesson as written, relative to the site.
+ * @property {boolean} altered Whether the settings differ from the lesson's.
+ *
+ * @typedef {object} Sight What the player shows now.
+ * @property {import("./recording.js").Recording} recording
+ * @property {import("./recording.js").Moment[]} moments One for each run.
+ * @property {number | null} selected
+ * @property {Set<string>} hidden The labels that are switched off.
+ *
+ * @typedef {object} View What a tab of a card holds.
+ * @property {HTMLElement} element
+ * @property {(sight: Sight) => void} draw
+ * @property {() => void} [dispose]
+ */
+export {};

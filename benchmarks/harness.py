@@ -1,0 +1,74 @@
+"""A real server and a real Chromium, for the benchmarks and the browser tests."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple
+
+from playwright.sync_api import Browser, sync_playwright
+
+ROOT = Path(__file__).resolve().parent.parent
+APP = (sys.executable, str(ROOT / "app.py"))
+
+NO_CHROMIUM = (
+    "needs Chromium: install it (Debian: apt install chromium; macOS: brew install chromium), "
+    "or name a Chrome in NICHE_DASH_CHROMIUM"
+)
+
+
+class Server(NamedTuple):
+    url: str
+    process: subprocess.Popen[bytes]
+
+
+def find_chromium() -> str | None:
+    names = [os.environ.get("NICHE_DASH_CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome"]
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+@contextmanager
+def chromium() -> Iterator[Browser]:
+    if not (path := find_chromium()):
+        raise SystemExit(f"This {NO_CHROMIUM}.")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+def free_port() -> int:
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return int(probe.getsockname()[1])
+
+
+def wait_for_port(port: int, process: subprocess.Popen[bytes], seconds: float = 60) -> None:
+    deadline = time.monotonic() + seconds
+    while process.poll() is None and time.monotonic() < deadline:
+        with socket.socket() as probe:
+            if probe.connect_ex(("127.0.0.1", port)) == 0:
+                return
+        time.sleep(0.02)
+    raise RuntimeError(f"{process.args!r} did not open port {port}.")
+
+
+@contextmanager
+def dashboard(
+    *arguments: str, command: Sequence[str] = APP, environment: Mapping[str, str] | None = None
+) -> Iterator[Server]:
+    """Serve on a free loopback port, from an empty folder and with an empty cache."""
+    port = free_port()
+    with tempfile.TemporaryDirectory() as folder:
+        settings = {**os.environ, "NICHE_DASH_CACHE": str(Path(folder) / "cache"), **(environment or {})}
+        line = [*command, *arguments, "--no-browser", "--port", str(port)]
+        with subprocess.Popen(line, cwd=folder, env=settings, stdout=subprocess.DEVNULL) as process:
+            try:
+                wait_for_port(port, process)
+                yield Server(f"http://127.0.0.1:{port}/", process)
+            finally:
+                process.terminate()

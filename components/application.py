@@ -1,0 +1,100 @@
+"""The application factory."""
+
+from pathlib import Path
+from typing import Any
+from urllib.parse import parse_qsl
+
+import dash_mantine_components as dmc
+from dash import Dash, Input, Output, State, _dash_renderer, dcc, html
+from dash.development.base_component import Component
+from flask import request
+from werkzeug.datastructures import MultiDict
+
+from niche_dash.views import theme
+from niche_dash.views.assets import PLAYER_STYLES
+
+from .api import api
+from .masthead import masthead
+from .page import Page
+from .static import static, static_url
+from .workbench import COMPARE, EXPLORE
+
+PAGES = (EXPLORE, COMPARE)
+
+MANTINE_THEME = {
+    "fontFamily": theme.FONT,
+    "primaryColor": "indigo",
+    "primaryShade": 8,
+    "defaultRadius": 6,
+    "respectReducedMotion": True,
+    # Mantine's own dark grays, from text to background, tinted like ours.
+    "colors": {
+        "dark": [
+            theme.THEMES["dark"][name]
+            for name in (
+                "ink",
+                "muted",
+                "muted",
+                "faint",
+                "edge",
+                "border",
+                "well",
+                "surface",
+                "page",
+                "page",
+            )
+        ]
+    },
+}
+
+
+class Site(Dash):
+    def page_at(self, path: str, prefix: str) -> Page | None:
+        return next((page for page in PAGES if prefix + page.path == path), None)
+
+    def interpolate_index(self, *_: Any, **parts: Any) -> str:
+        """Each page loads only its own files."""
+        page = self.page_at(request.path, self.config.routes_pathname_prefix)
+        styles = (*PLAYER_STYLES, "site.css", *(page.styles if page else ()))
+        files = [f'<link rel="stylesheet" href="{static_url(name)}">' for name in styles]
+        files.append(f'<script src="{static_url("pickers.js")}"></script>')
+        if page and page.plays:
+            files += [
+                f'<script defer src="{static_url("plotly.js")}"></script>',
+                f'<script type="module" src="{static_url("page.js")}"></script>',
+            ]
+        own = {
+            "title": f"{page.title} · Niche Dash" if page else "Niche Dash",
+            "icon": static_url("logo.svg"),
+            "theme": theme.css(),
+            "files": "\n".join(files),
+        }
+        return Path(__file__).with_name("index.html").read_text(encoding="utf-8").format_map(parts | own)
+
+
+def create_app() -> Dash:
+    # Mantine needs React 19, and Dash has no public way to choose it.
+    _dash_renderer._set_react_version("19.2.4")  # type: ignore[no-untyped-call]
+    app = Site(
+        __name__,
+        include_assets_files=False,
+        suppress_callback_exceptions=True,
+        update_title=None, shared_storage=None,
+        title="Niche Dash",
+    )
+    for routes in (static, api):
+        app.server.register_blueprint(routes, url_prefix=app.config.routes_pathname_prefix)
+    app.layout = dmc.MantineProvider(
+        [dcc.Location(id="location"), html.Div(id="page")], theme=MANTINE_THEME, defaultColorScheme="auto"
+    )
+
+    @app.callback(Output("page", "children"), Input("location", "pathname"), State("location", "search"))
+    def open_page(path: str, search: str | None) -> list[Component]:
+        page = app.page_at(path, app.config.requests_pathname_prefix)
+        query = MultiDict(parse_qsl((search or "").removeprefix("?")))
+        return [masthead(PAGES, page), page.layout(query) if page else html.P("There is no such page.")]
+
+    for page in PAGES:
+        if page.register:
+            page.register(app)
+    return app

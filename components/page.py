@@ -1,0 +1,23 @@
+"""What each page of the site declares."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from dash import Dash
+from dash.development.base_component import Component
+from werkzeug.datastructures import MultiDict
+
+Query = MultiDict[str, str]
+
+
+@dataclass(frozen=True)
+class Page:
+    path: str
+    """Relative to the site, with no slash: links are relative too, so that any path prefix works."""
+    title: str
+    layout: Callable[[Query], Component]
+    plays: bool = False
+    """Whether it has the player."""
+    styles: tuple[str, ...] = ()
+    register: Callable[[Dash], None] | None = None
+    """Adds its callbacks and routes to an application."""

@@ -1,0 +1,1 @@
+"""Each view described once, as layers over named arrays: for the player, and for Plotly stills."""

@@ -1,0 +1,157 @@
+"""The named arrays that layers draw: those of each frame, and those that hold for the whole run."""
+
+from typing import Any
+
+import numpy as np
+
+from ..arrays import AnyArray, Floats, Indices
+from ..frames import Frame, Move
+from . import terrain
+from .balancer import balancer_arrays
+from .niches import niches_of
+from .scene import Scene
+from .topology import node_arrays, ring_niches
+
+Arrays = dict[str, AnyArray]
+
+PARALLEL_TOP = np.iinfo(np.uint16).max
+"""Parallel coordinates travel as 16-bit shares of the box, a quarter of the size of the values."""
+
+SMOOTH = ("x", "y", "f", "best_x", "best_y", "best_f", "node_x", "node_y", "parallel", "cursor")
+"""The arrays that glide from frame to frame at slow speeds."""
+
+
+def fixed_arrays(scene: Scene) -> Arrays:
+    problem = scene.problem
+    order = np.arange(len(problem.peaks))
+    arrays = _points(scene, "peak_", problem.peaks, problem.peak_values) | {
+        "peak_color": niches_of(problem).colors,
+        "peak_size": np.where(order < problem.global_count, 1, 0.62) * star_size(scene),
+        "coordinate": np.arange(1, problem.dimension + 1),
+    }
+    if scene.flat:
+        arrays["curve_x"], arrays["curve_f"] = terrain.curve(problem)
+    return arrays
+
+
+def star_size(scene: Scene) -> float:
+    return float(np.clip(15 * max(len(scene.problem.peaks), 1) ** -0.18, 4, 11))
+
+
+def frame_arrays(scene: Scene, frame: Frame) -> Arrays:
+    problem, niches = scene.problem, niches_of(scene.problem)
+    niche = niches.of(frame.best_position)
+    arrays = _points(scene, "", frame.position, frame.fitness) | {
+        "niche": niche,
+        "color": niches.colors[niche],
+    }
+    if scene.memory:
+        arrays |= _points(scene, "best_", frame.best_position, frame.best_fitness)
+    arrays |= _progress(scene, frame, niche) | _overlays(scene, frame)
+    if scene.topology:
+        arrays |= _links(scene, frame, niche)
+    if scene.rival is not None:
+        return arrays
+    if problem.dimension > 2:
+        share = (frame.best_position - problem.bounds[:, 0]) / np.ptp(problem.bounds, axis=1)
+        arrays["parallel"] = np.rint(np.clip(share, 0, 1) * PARALLEL_TOP).astype(np.uint16)
+    if frame.move:
+        arrays |= _move(scene, frame.move)
+    return arrays | balancer_arrays(frame)
+
+
+def move_terms(frame: Frame) -> list[dict[str, Any]]:
+    """The words that go with the rows of `move_x` and `move_y`."""
+    terms = frame.move.terms if frame.move else ()
+    return [{"name": term.name, "formula": term.formula, "correction": term.correction} for term in terms]
+
+
+def _points(scene: Scene, prefix: str, points: Floats, fitness: Floats) -> Arrays:
+    return {prefix + name: points[:, d] for name, d in zip("xy", scene.plane, strict=False)} | {
+        prefix + "f": fitness
+    }
+
+
+def _progress(scene: Scene, frame: Frame, niche: Indices) -> Arrays:
+    """The single numbers of a frame, and the optima that it holds."""
+    fitness, problem = frame.solution_fitness, scene.problem
+    holders, peaks = scene.counting.credits(frame.solutions, fitness)
+    best_first = np.argsort(-fitness[holders] if problem.maximize else fitness[holders], kind="stable")
+    found, first = np.unique(peaks[best_first], return_index=True)
+    holders = holders[best_first[first]]
+    best = (np.fmax if problem.maximize else np.fmin).reduce(fitness, initial=np.nan)
+    numbers = {
+        "iteration": frame.iteration,
+        "cursor": frame.iteration,
+        "evaluations": frame.evaluations,
+        "count": len(niche),
+        "peaks_found": scene.counting.tally(peaks),
+        "best": best,
+    } | {f"signal_{i}": frame.signals.get(name, np.nan) for i, name in enumerate(scene.first.signals)}
+    return (
+        {name: np.array([number], dtype=np.float64) for name, number in numbers.items()}
+        | _points(scene, "held_", frame.solutions[holders], fitness[holders])
+        | {"found": found, "held_by": np.bincount(niche + 1, minlength=len(problem.peaks) + 1)[found + 1]}
+    )
+
+
+def _links(scene: Scene, frame: Frame, niche: Indices) -> Arrays:
+    follower, guide = frame.links.T
+    guide_of = np.arange(len(niche))
+    guide_of[follower] = guide
+    arrays: Arrays = {"follower": follower, "guide": guide}
+    if scene.single_guide:
+        arrays |= {"guide_of": guide_of, "leaders": np.bincount(guide_of).nonzero()[0]}
+    if scene.rival is not None:
+        return arrays
+    if scene.topology == "ring":
+        first, last = ring_niches(guide_of)
+        arrays |= {"band_from": first - 0.42, "band_to": last + 0.42, "band_guide": guide_of[first]}
+    return arrays | node_arrays(scene, frame, guide_of, niche)
+
+
+def _overlays(scene: Scene, frame: Frame) -> Arrays:
+    arrays: Arrays = {}
+    for overlay in scene.settings.algorithm.overlays:
+        name, detail = overlay.detail, frame.details[overlay.detail]
+        if overlay.kind == "size":
+            arrays[f"{name}_size"] = (scene.mark_size * (0.6 + 1.7 * np.sqrt(detail))).astype(np.float32)
+        elif overlay.kind == "shade":
+            arrays[f"{name}_shade"] = (0.45 * detail).astype(np.float32)
+        elif overlay.kind == "mark":
+            arrays[name] = detail.reshape(-1)
+        else:
+            arrays |= _placed(scene, name, detail)
+            if overlay.kind == "segments":
+                arrays |= _placed(scene, overlay.extent, frame.details[overlay.extent])
+            elif overlay.kind == "circles":
+                radii = frame.details[overlay.extent]
+                radii = np.broadcast_to(radii[:, None] if radii.ndim == 1 else radii, detail.shape)
+                arrays |= {f"{name}_r{n}": radii[:, d] for n, d in zip("xy", scene.plane, strict=False)}
+                if scene.flat:
+                    arrays[f"{name}_from"], arrays[f"{name}_to"] = detail - radii, detail + radii
+    return arrays
+
+
+def _placed(scene: Scene, name: str, points: Floats) -> Arrays:
+    """Points that come with no fitness. In 1-D they are set on the drawn curve."""
+    height = np.interp(points[:, 0], *terrain.curve(scene.problem)) if scene.flat else np.empty(0)
+    return _points(scene, f"{name}_", points, height)
+
+
+def _move(scene: Scene, move: Move) -> Arrays:
+    """The terms, one row each, in the plotted coordinates."""
+    vectors = np.empty((2, len(move.terms), *move.landing.shape))
+    for row, term in enumerate(move.terms):
+        vectors[0, row], vectors[1, row] = term.vector, np.nan if term.factor is None else term.factor
+    arrays: Arrays = {}
+    for name, d in zip("xy", scene.plane, strict=False):
+        arrays[f"move_{name}"], arrays[f"factor_{name}"] = (
+            vectors[0, ..., d],
+            vectors[1, ..., d].astype(np.float32),
+        )
+    if move.taken is not None:
+        arrays["taken"] = move.taken
+    if move.parents is not None:
+        arrays["parents"] = move.parents
+    return arrays

@@ -1,0 +1,149 @@
+"""The vocabulary of a view: a Plotly stage, and layers of marks over a frame's named arrays."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal
+
+from .theme import FONT, var
+
+Channel = str | float | None
+"""An array's name, "name[index]" for one array taken at another, or a constant. `index` counts individuals."""
+
+Json = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Layer:
+    """One kind of mark for each entry of its channels.
+
+    points     a `symbol` of radius `size` at (x, y)
+    segments   from (x, y) to (x2, y2); with no y, across the whole height
+    arrows     the same with a head, bowed to the left by `bend` times their length
+    bands      rectangles from (x, y) to (x2, y2); with no y, across the whole height
+    circles    ellipses around (x, y) with the radii (x2, y2)
+    text       the number `text` at (x, y)
+    lines      y is a matrix, row by row, and each row a polyline over x
+    path       the values that the single numbers x and y have taken up to now
+    stack      over all frames, at x, how many entries of y hold each value
+    move       the selected individual's next move, from (x, y)
+    """
+
+    kind: Literal[
+        "points", "segments", "arrows", "bands", "circles", "text", "lines", "path", "stack", "move"
+    ]
+    x: Channel = None
+    y: Channel = None
+    x2: Channel = None
+    y2: Channel = None
+    z: Channel = None
+    z2: Channel = None
+    label: str = ""
+    """Its entry in the legend. Layers of one label switch off together, in every panel."""
+    color: Channel = None
+    """Indices into the niche colors; without it, or where it is negative, `tone` applies."""
+    tone: str = "faint"
+    symbol: str = "dot"
+    hollow: bool = False
+    size: Channel = 1.0
+    alpha: Channel = 1.0
+    bend: float = 0.0
+    text: Channel = None
+    owner: Channel = None
+    """The individual that each mark belongs to."""
+    target: Channel = None
+    """The individual that each arrow points at."""
+    pick: bool = False
+    """Whether the pointer finds individuals by these marks."""
+    trail: bool = False
+    axes: str = ""
+    """The suffix of its subplot's axes: "" for x and y, "2" for x2 and y2."""
+
+    def describe(self) -> Json:
+        return {f.name: value for f in fields(self) if (value := getattr(self, f.name)) is not None}
+
+
+@dataclass(frozen=True)
+class Panel:
+    """A view. A trace of `data` whose `meta` is {"x": name, "y": name} shows those numbers over the run."""
+
+    key: str
+    slot: Literal["main", "side", "detail", "strip"]
+    """Panels of one slot are its tabs."""
+    title: str
+    layout: Json = field(default_factory=dict)
+    data: tuple[Json, ...] = ()
+    layers: tuple[Layer, ...] = ()
+    note: str = ""
+    extents: Mapping[str, tuple[str, int]] = field(default_factory=dict)
+    """Axes that stretch to the largest value of a named number, with the value that they were laid out for."""
+    seeks: bool = False
+    """Whether x is time, so that a click goes there."""
+    columns: Mapping[str, str] = field(default_factory=dict)
+    """For a table instead of a plot: heading and channel."""
+
+    def describe(self) -> Json:
+        described = {f.name: getattr(self, f.name) for f in fields(self)}
+        return described | {"layers": [layer.describe() for layer in self.layers]}
+
+
+def axis(title: str = "", span: tuple[float, float] | None = None, **more: Any) -> Json:
+    return {
+        "title": {"text": title, "standoff": 4},
+        "showgrid": False,
+        "zeroline": False,
+        "showline": True,
+        "linecolor": var("border"),
+        "gridcolor": var("grid"),
+        "ticks": "outside",
+        "ticklen": 3,
+        "tickcolor": var("border"),
+        "exponentformat": "power",
+        **({"range": [float(end) for end in span]} if span else {}),
+        **more,
+    }
+
+
+def hidden_axis(span: tuple[float, float], **more: Any) -> Json:
+    return {"visible": False, "range": list(span), **more}
+
+
+def layout(margin: tuple[int, int, int, int] = (6, 10, 36, 46), **more: Any) -> Json:
+    """The shared look. `margin` is top, right, bottom, left."""
+    return {
+        "margin": dict(zip("trbl", margin, strict=True)),
+        "paper_bgcolor": var("surface"),
+        "plot_bgcolor": var("surface"),
+        "font": {"family": FONT, "size": 11, "color": var("muted")},
+        "hoverlabel": {
+            "bgcolor": var("surface"),
+            "bordercolor": var("border"),
+            "font": {"color": var("ink")},
+        },
+        "showlegend": False,
+        "hovermode": False,
+        **more,
+    }
+
+
+def caption(text: str, x: float, y: float, **more: Any) -> Json:
+    """Text above and to the right of a point given as shares of the plot area."""
+    anchors = {"xref": "paper", "yref": "paper", "xanchor": "left", "yanchor": "bottom"}
+    return {
+        "text": text,
+        "x": x,
+        "y": y,
+        "showarrow": False,
+        "font": {"color": var("ink")},
+        **anchors,
+        **more,
+    }
+
+
+def padded(low: float, high: float, share: float = 0.025) -> tuple[float, float]:
+    """A range with room for the marks that stand on its ends."""
+    room = (share * high - share * low) or max(abs(high) * share, 0.5)
+    return float(low - room), float(high + room)
+
+
+def coordinate_name(index: int) -> str:
+    return "x" + str(index + 1).translate(str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉"))

@@ -1,0 +1,94 @@
+"""One run as the views see it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..algorithms.catalog import Topology
+from ..counting import Counting
+from ..frames import Frame
+from ..parameters import Complaints, Parameter, SettingsError
+from ..problems import Problem
+from ..settings import Settings
+
+
+def plane_parameters(dimension: int) -> tuple[Parameter, Parameter]:
+    """The two coordinates that are plotted, counted from 1."""
+    return (
+        Parameter(
+            "across", 1, "The coordinate on the horizontal axis.", 1, dimension, whole=True, label="Across"
+        ),
+        Parameter("up", 2, "The coordinate on the vertical axis.", 1, dimension, whole=True, label="Up"),
+    )
+
+
+def read_plane(problem: Problem, values: Mapping[str, Any]) -> tuple[int, ...]:
+    """The indices of the plotted coordinates. They can be chosen above two dimensions."""
+    if problem.dimension <= 2:
+        return tuple(range(problem.dimension))
+    complaints, plane = Complaints(), []
+    for declared in plane_parameters(problem.dimension):
+        with complaints.noted():
+            plane.append(declared.parse(values.get(declared.name)) - 1)
+    complaints.raise_any()
+    if plane[0] == plane[1]:
+        raise SettingsError({"up": f"up must differ from across, which is also {plane[0] + 1}."})
+    return tuple(plane)
+
+
+@dataclass(frozen=True)
+class Scene:
+    """The first frame tells what the method has to show: a memory, links, signals, details."""
+
+    settings: Settings
+    counting: Counting
+    plane: tuple[int, ...]
+    first: Frame
+    rival: int | None = None
+    """Its place in a comparison, which shows the landscape and the peaks found alone."""
+
+    @property
+    def problem(self) -> Problem:
+        return self.settings.problem
+
+    @property
+    def flat(self) -> bool:
+        """Whether the problem has one variable, so that fitness is the vertical axis."""
+        return self.problem.dimension == 1
+
+    @property
+    def memory(self) -> bool:
+        return self.first.best_position is not self.first.position
+
+    @property
+    def topology(self) -> Topology | None:
+        return self.settings.algorithm.topology or ("circle" if len(self.first.links) else None)
+
+    @cached_property
+    def single_guide(self) -> bool:
+        """Whether each particle has one neighborhood best."""
+        followers = self.first.links[:, 0]
+        return self.memory and self.topology is not None and len(np.unique(followers)) == len(followers)
+
+    @property
+    def noun(self) -> str:
+        return "Particle" if self.memory else "Individual"
+
+    @property
+    def mark_size(self) -> float:
+        """The radius of a dot, in pixels: smaller in a crowd."""
+        return float(np.clip(3.4 * (100 / self.settings.population) ** 0.28, 1.3, 5.0))
+
+    def spot(self, prefix: str = "", index: str = "", end: str = "") -> dict[str, Any]:
+        """The channels that put a set of points on the landscape, as the start or, with end="2", the end."""
+        at = f"[{index}]" if index else ""
+        up = "f" if self.flat else "y"
+        return {f"x{end}": f"{prefix}x{at}", f"y{end}": f"{prefix}{up}{at}", f"z{end}": f"{prefix}f{at}"}
+
+    @property
+    def anchor(self) -> str:
+        """The prefix of the points that links join: personal bests, or positions where there are none."""
+        return "best_" if self.memory else ""

@@ -1,0 +1,124 @@
+"""What a page's address asks to see: one run, or several side by side."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ..algorithms import ALGORITHMS
+from ..algorithms.catalog import RESERVED
+from ..counting import Counting
+from ..parameters import Complaints, Parameter, SettingsError, Value, unknown
+from ..settings import DEFAULT_ALGORITHM, Settings, read_problem
+from .scene import read_plane
+
+MOST_RIVALS = 4
+
+PACE = Parameter(
+    "pace",
+    "evaluations",
+    "By evaluations, all get the same budget: population × (iterations + 1).",
+    choices=("evaluations", "iterations"),
+    label="Advance by",
+)
+
+VIEWING = ("rule", "peaks", "accuracy", "radius", "across", "up")
+"""The settings that change how a run is seen, and not the run."""
+
+Query = Iterable[tuple[str, Any]]
+
+
+@dataclass(frozen=True)
+class Show:
+    runs: tuple[Settings, ...]
+    counting: Counting
+    plane: tuple[int, ...]
+    pace: str = "iterations"
+
+    @classmethod
+    def read(cls, query: Query) -> "Show":
+        """Check a query. `algorithm` repeats in a comparison, where `2.c1` is c1 for the second alone."""
+        pairs = [(name, value) for name, value in query if value not in ("", None)]
+        keys = [value for name, value in pairs if name == "algorithm"] or [DEFAULT_ALGORITHM]
+        if len(keys) > MOST_RIVALS:
+            raise SettingsError(
+                {"algorithm": f"A comparison takes 2 to {MOST_RIVALS} algorithms, not {len(keys)}."}
+            )
+        values, complaints, runs = dict(pairs), Complaints(), []
+        with complaints.noted():
+            problem = read_problem(values)
+            with complaints.noted():
+                counting = Counting.read(problem, values)
+            plane = read_plane(problem, values)
+        with complaints.noted():
+            pace = PACE.parse(values.get("pace"))
+        for place in range(len(keys)):
+            with complaints.noted():
+                runs.append(Settings.read(values) if len(keys) == 1 else _rival(values, keys, place))
+        complaints.raise_any()
+        if len(runs) == 1:
+            return cls(tuple(runs), counting, plane)
+        return cls(tuple(_paced(settings, pace) for settings in runs), counting, plane, pace)
+
+    @classmethod
+    def of(cls, runs: Iterable[Settings], **values: Value) -> "Show":
+        """Show runs that are already set up, on one problem. `values` set the counting and the plane."""
+        if strays := values.keys() - set(VIEWING):
+            raise unknown("option", min(strays), VIEWING)
+        runs = tuple(runs)
+        problem = runs[0].problem
+        by_budget = len(runs) > 1 and all(run.evaluations for run in runs)
+        pace = "evaluations" if by_budget else "iterations"
+        return cls(runs, Counting.read(problem, values), read_plane(problem, values), pace)
+
+    def identity(self) -> list[object]:
+        """All that the frames and the panels depend on."""
+        return [[run.values() for run in self.runs], self.counting.values(), self.plane, self.pace]
+
+    def names(self) -> list[str]:
+        """Each run's algorithm, with the parameters that tell it from a rival of the same kind."""
+        names = []
+        for run in self.runs:
+            twins = [other.parameters for other in self.runs if other.algorithm is run.algorithm]
+            differences = [
+                f"{declared.label} = {'automatic' if value is None else value}".removesuffix(".0")
+                for name, declared in run.algorithm.parameters.items()
+                for value in [getattr(run.parameters, name)]
+                if any(getattr(twin, name) != value for twin in twins)
+            ]
+            names.append(", ".join([run.algorithm.name, *differences]))
+        return names
+
+
+def rival_values(values: Mapping[str, Any], keys: list[str], place: int) -> dict[str, Any]:
+    """One rival's settings. A bare parameter goes to every rival that has it."""
+    declared = [ALGORITHMS[key].parameters if key in ALGORITHMS else {} for key in keys]
+    own = {}
+    for name, value in sorted(values.items(), key=lambda item: "." in item[0]):
+        if numbered := re.fullmatch(rf"([1-{len(keys)}])\.(.+)", name):
+            if int(numbered[1]) == place + 1 and numbered[2] not in RESERVED:
+                own[numbered[2]] = value
+        elif name in declared[place] or not any(name in others for others in declared):
+            own[name] = value
+    return own | {"algorithm": keys[place]}
+
+
+def _rival(values: Mapping[str, Any], keys: list[str], place: int) -> Settings:
+    try:
+        return Settings.read(rival_values(values, keys, place))
+    except SettingsError as error:
+        declared = ALGORITHMS[keys[place]].parameters if keys[place] in ALGORITHMS else {}
+
+        def control(name: str) -> str:
+            numbered = f"{place + 1}.{name}"
+            return numbered if name == "algorithm" or name in declared or numbered in values else name
+
+        raise SettingsError({control(name): message for name, message in error.messages.items()}) from None
+
+
+def _paced(settings: Settings, pace: str) -> Settings:
+    steps = settings.expected_iterations
+    length: dict[str, Value] = {"iterations": steps, "evaluations": None}
+    if pace == "evaluations":
+        length = {"iterations": None, "evaluations": settings.population * (steps + 1)}
+    return Settings.read(settings.values() | length | {"problem": settings.problem})

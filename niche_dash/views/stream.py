@@ -1,0 +1,127 @@
+"""The frame stream that the player reads. The encoding is private.
+
+A record is two little-endian 32-bit lengths, a JSON head, and the arrays that the head lists, each padded
+to eight bytes. One `show` record comes first, then `frame` records, then `end` or `error`.
+"""
+
+import heapq
+import itertools
+import json
+import struct
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from ..arrays import AnyArray
+from ..frames import Frame, Frames
+from ..problems import Problem
+from .balancer import RULE_CELLS
+from .channels import SMOOTH, fixed_arrays, frame_arrays, move_terms
+from .history import race_panel
+from .landscape import landscape_panels
+from .layers import Json
+from .panels import coordinates, panels_of
+from .scene import Scene
+from .show import Show
+
+# NumPy's letters for the types that JavaScript has arrays for. Any other is sent as 32-bit integers.
+_NATIVE = frozenset("dfbH")
+
+
+def record(head: Json, arrays: Mapping[str, AnyArray] | None = None) -> bytes:
+    listed, parts = [], []
+    for name, array in (arrays or {}).items():
+        letter = array.dtype.char
+        if letter not in _NATIVE:
+            array, letter = array.astype(np.int32), "i"
+        listed.append((name, letter, array.size))
+        parts += [array.tobytes(), bytes(-array.nbytes % 8)]
+    text = json.dumps(head | {"arrays": listed}, separators=(",", ":"), allow_nan=False).encode()
+    text += b" " * (-len(text) % 8)
+    return b"".join([struct.pack("<II", len(text), sum(map(len, parts))), text, *parts])
+
+
+def error_record(message: str) -> bytes:
+    return record({"type": "error", "message": message})
+
+
+def open_scenes(show: Show) -> list[tuple[Scene, Frames]]:
+    """Start each run. Its first frame shapes its scene, and is the first of the frames returned."""
+    opened: list[tuple[Scene, Frames]] = []
+    for place, settings in enumerate(show.runs):
+        frames = settings.steps(explain=True)
+        first = next(frames)
+        scene = Scene(settings, show.counting, show.plane, first, place if len(show.runs) > 1 else None)
+        opened.append((scene, itertools.chain([first], frames)))
+    return opened
+
+
+def scene_arrays(scene: Scene) -> dict[str, AnyArray]:
+    return fixed_arrays(scene) | RULE_CELLS
+
+
+def records(show: Show) -> Iterator[bytes]:
+    """Compute and encode a show, record by record. The rivals of a comparison advance together."""
+    opened = open_scenes(show)
+    scenes = [scene for scene, _ in opened]
+    yield record(_describe(show, scenes), scene_arrays(scenes[0]))
+
+    def time(entry: tuple[int, Frame]) -> int:
+        return entry[1].evaluations if show.pace == "evaluations" else entry[1].iteration
+
+    numbered = [zip(itertools.repeat(place), frames) for place, (_, frames) in enumerate(opened)]
+    for place, frame in heapq.merge(*numbered, key=time):
+        terms = move_terms(frame) if len(scenes) == 1 else []
+        yield record({"type": "frame", "run": place, "terms": terms}, frame_arrays(scenes[place], frame))
+    yield record({"type": "end"})
+
+
+def _describe(show: Show, scenes: list[Scene]) -> Json:
+    settings, counting = show.runs[0], show.counting
+    problem = settings.problem
+    only_global = counting.total < len(problem.peaks)
+    return {
+        "type": "show",
+        "pace": show.pace,
+        "length": settings.expected_iterations,
+        "population": settings.population,
+        "stage": json.dumps([dict(problem.address), show.plane]),
+        "problem": problem.name,
+        "typeset": _typeset(problem),
+        "smooth": SMOOTH,
+        "peaks": {
+            "total": counting.total,
+            "noun": ("estimated " if problem.estimated else "")
+            + ("global " if only_global else "")
+            + ("peak" if counting.total == 1 else "peaks"),
+            "rule": counting.description,
+        },
+        "runs": [
+            _describe_run(scene, name, show.pace) for scene, name in zip(scenes, show.names(), strict=True)
+        ],
+    }
+
+
+def _describe_run(scene: Scene, name: str, pace: str) -> Json:
+    panels = (
+        panels_of(scene) if scene.rival is None else [*landscape_panels(scene), race_panel(scene, name, pace)]
+    )
+    readings = {"position": list(coordinates(scene).values()), "fitness": ["f"]}
+    if scene.memory:
+        readings |= {"personal best": list(coordinates(scene, "best_").values()), "its fitness": ["best_f"]}
+    return {
+        "name": name,
+        "noun": scene.noun,
+        "rule": scene.settings.algorithm.rule,
+        "coordinates": coordinates(scene),
+        "readings": readings,
+        "panels": [panel.describe() for panel in panels],
+    }
+
+
+def _typeset(problem: Problem) -> str:
+    if "formula" not in problem.address:
+        return ""
+    from ..formulas import mathml
+
+    return mathml(str(problem.address["formula"]))
