@@ -70,6 +70,17 @@ def involved(settings: Settings) -> bool:
     return settings.algorithm.key not in algorithms or (problem in PROBLEMS and problem not in problems)
 
 
+def locate(error: BaseException) -> str:
+    """Such as `mine.py, line 7`, if the error passed through a plug-in. Otherwise empty."""
+    own = {file.name for plugin in _loaded.values() for file in plugin.sources}
+    calls = traceback.extract_tb((error.__cause__ or error).__traceback__)
+    # By name, since a worker may run a copy in another folder.
+    inside = [
+        call for call in calls if (file := Path(call.filename)).name in own and _is_local(file.resolve())
+    ]
+    return f"{Path(inside[-1].filename).name}, line {inside[-1].lineno}" if inside else ""
+
+
 def restore(plugins: Iterable[Plugin]) -> None:
     """In a worker, load the code that the main process loaded, even if its files are changed or absent."""
     with _restoring:

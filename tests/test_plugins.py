@@ -139,6 +139,12 @@ def test_errors_name_the_place(tmp_path, code, cause):
         plugins.load(tmp_path / "bad.py")
 
 
+def test_an_error_during_a_run_names_the_line(bowl):
+    bowl.with_name("bowl_depth.py").write_text("")
+    outcome = CliRunner().invoke(app, ["run", "--plugin", str(bowl), "--problem", "bowl"])
+    assert (outcome.exit_code, outcome.output[:30]) == (2, "Error: bowl_plugin.py, line 12")
+
+
 def test_registering_a_benchmark_again_leaves_it_alone():
     original = nd.get_problem("himmelblau")
     nd.register_problem("mine", original)

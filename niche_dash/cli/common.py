@@ -11,6 +11,8 @@ from typing import Annotated, Any, ParamSpec, TypeVar
 
 import typer
 
+from ..plugins import locate
+
 _Arguments = ParamSpec("_Arguments")
 _Content = TypeVar("_Content")
 _LOG_SECONDS = 10
@@ -28,8 +30,8 @@ Population = Annotated[str | None, option("Individuals. Default: 100.", "N")]
 Iterations = Annotated[str | None, option("Steps after the start.", "N")]
 Evaluations = Annotated[str | None, option("Budget of evaluations.", "N")]
 Formula = Annotated[str | None, option('A landscape of your own, such as "sin(5 pi x)^6".', "TEXT")]
-Bounds = Annotated[str | None, option("The formula's box, as on the Explore page.", "TEXT")]
-Direction = Annotated[str | None, option("Whether to maximize or minimize the formula.", "WORD")]
+Bounds = Annotated[str | None, option("The formula's box: 0..1 for every variable, or -5..5,0..1.", "TEXT")]
+Direction = Annotated[str | None, option("maximize (default) or minimize the formula.", "WORD")]
 Rule = Annotated[str | None, option("When a peak is found: nearest (default), li, ngsa or cec2013.", "WORD")]
 Peaks = Annotated[str | None, option("Which peaks count: global (default) or all.", "WORD")]
 Accuracy = Annotated[str | None, option("Largest gap in fitness. Default: the problem's own.", "X")]
@@ -46,10 +48,15 @@ def guarded(command: Callable[_Arguments, None]) -> Callable[_Arguments, None]:
             command(*arguments, **options)
         except BrokenPipeError:
             raise
-        except (ValueError, OSError, MemoryError) as error:
-            cause = str(error)
-            if isinstance(error, OSError) and error.filename:
+        except Exception as error:
+            if place := locate(error):
+                cause = f"{place}: {type(error).__name__}: {error}"
+            elif isinstance(error, OSError) and error.filename:
                 cause = f"{error.filename}: {error.strerror}."
+            elif isinstance(error, ValueError | OSError | MemoryError):
+                cause = str(error)
+            else:
+                raise
             typer.echo(f"Error: {cause}", err=True)
             raise typer.Exit(2) from None
 

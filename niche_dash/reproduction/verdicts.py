@@ -88,7 +88,8 @@ def _p_of_mean(cell: Cell, sample: Sequence[float]) -> float:
     freedom = len(sample) + cell.runs - 2
     pooled = ((len(sample) - 1) * own + (cell.runs - 1) * theirs) / freedom
     if not pooled:
-        return float(math.isclose(mean, cell.value))
+        # With no spread on either side, one odd run proves nothing.
+        return 1.0 if math.isclose(mean, cell.value) else 0.0 if len(sample) > 1 else math.nan
     t = (mean - cell.value) / math.sqrt(pooled * (1 / len(sample) + 1 / cell.runs))
     # An estimate from our runs alone has only their degrees of freedom.
     return float(2 * scipy.stats.t.sf(abs(t), len(sample) - 1 if cell.deviation is None else freedom))

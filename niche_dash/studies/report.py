@@ -15,7 +15,6 @@ _LATEX = str.maketrans(
     {letter: f"\\{letter}" for letter in "&%$#_{}"}
     | {"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}"}
     | {letter: f"${letter}$" for letter in "<>|"}
-    | {letter: f"{{{letter}}}" for letter in "[*"}
     | {"π": r"$\pi$", "·": r"$\cdot$", "×": r"$\times$", "−": "$-$", "√": r"$\surd$"}
     | {"≤": r"$\le$", "≥": r"$\ge$"}
     | {letter: f"$^{digit}$" for digit, letter in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")}
@@ -30,16 +29,17 @@ def summary_text(summary: Summary) -> str:
 
 
 def summary_latex(summary: Summary) -> str:
-    """Tables for a document that loads booktabs."""
-    lines = [r"% Needs \usepackage{booktabs}"]
+    """Tables for a document that loads booktabs and graphicx. A wide one shrinks to the line."""
+    lines = [r"% Needs \usepackage{booktabs,graphicx}"]
     for title, table in readable_tables(summary):
         header, *body = (
             " & ".join(cell.translate(_LATEX) for cell in row) + r" \\"
             for row in [list(table.columns), *table.to_numpy().tolist()]
         )
-        lines += [r"\begin{table}", r"\centering\footnotesize", rf"\caption{{{title.translate(_LATEX)}}}"]
+        lines += [r"\begin{table}", r"\centering", rf"\caption{{{title.translate(_LATEX)}}}"]
+        lines += [r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%"]
         lines += [rf"\begin{{tabular}}{{{'l' * table.shape[1]}}}", r"\toprule", header, r"\midrule", *body]
-        lines += [r"\bottomrule", r"\end{tabular}", r"\end{table}", ""]
+        lines += [r"\bottomrule", r"\end{tabular}}", r"\end{table}", ""]
     return "\n".join(lines)
 
 

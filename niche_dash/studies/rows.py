@@ -16,6 +16,7 @@ from ..counting import Counting
 from ..files import one_line, safe_cell
 from ..measures import measure
 from ..parameters import Value
+from ..plugins import locate
 from ..settings import Settings
 from .plan import Run
 
@@ -76,7 +77,7 @@ def measure_run(run: Run) -> Row:
             raise ValueError(f"This worker has other data for the problem. {note}")
         measures = measure(settings.steps(), Counting.read(settings.problem, run.values))
     except Exception as error:
-        row = failed_row(run, f"{type(error).__name__}: {error}")
+        row = failed_row(run, ": ".join(filter(None, (locate(error), type(error).__name__, str(error)))))
     else:
         row = planned_row(run) | {
             "peaks_total": measures.total,

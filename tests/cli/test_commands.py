@@ -49,8 +49,13 @@ def test_a_run_is_exported_and_repeated():
     assert bench(f"run s.json {other}") == bench(f"run {other} --population 9 --seed 3 --peaks all")
 
 
+def test_the_offline_player_is_written():
+    bench("run --population 5 --iterations 2 --html run.html")
+    assert "</html>" in Path("run.html").read_text("utf-8")
+
+
 def test_a_formula_runs_and_is_studied():
-    typed = "--formula 'sin(5 pi x[0])^6' --bounds 0:1 --direction maximize --iterations 30"
+    typed = "--formula 'sin(5 pi x[0])^6' --bounds 0..1 --direction maximize --iterations 30"
     printed = bench(f"run {typed} --settings s.json")
     assert "5 of 5" in printed
     assert bench("run s.json") == printed
@@ -77,7 +82,7 @@ def test_reproduce_prints_published_beside_measured():
         ("run --population many", "population must be"),
         ("run --set c9=1", "Unknown dnb-fpso parameter"),
         ("run --set seed=1", "Unknown dnb-fpso parameter"),
-        ("run --bounds 0:1", "belongs to a typed formula"),
+        ("run --bounds 0..1", "belongs to a typed formula"),
         ("run absent.json", "absent.json: No such file"),
         ("run --history a.csv --optima a.csv", "overwrite"),
         ("run --history .", "cannot be written"),

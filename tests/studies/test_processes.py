@@ -91,7 +91,7 @@ def test_a_killed_study_leaves_no_worker_and_resumes(start, tmp_path):
 def test_a_run_that_raises_or_crashes_is_recorded(start, tmp_path):
     assert start(study("--seed 20 --runs 3 --workers 1")).wait(60) == 0
     errors = nd.read_results((tmp_path / "out.csv").read_bytes())["error"].tolist()
-    assert errors == ["RuntimeError: bad luck", "Its worker died with exit code 7.", ""]
+    assert errors == ["gate.py, line 18: RuntimeError: bad luck", "Its worker died with exit code 7.", ""]
 
 
 def test_dask_finishes_after_a_worker_is_killed(start, tmp_path):
