@@ -1,11 +1,85 @@
-"""The `niche-dash` command."""
+"""The `niche-dash` command. It imports the application late, so that a mistake is answered at once."""
 
+import argparse
+import contextlib
+import os
 import sys
+import threading
+import webbrowser
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
-import waitress
+from .network import ListenError, addresses, listen
 
-from .application import create_app
+if TYPE_CHECKING:
+    from dash import Dash
 
 
-def main() -> None:
-    waitress.serve(create_app().server, host="127.0.0.1", port=int(sys.argv[-1]), threads=16)
+def main(arguments: Sequence[str] | None = None) -> None:
+    options = _parser().parse_args(arguments)
+    try:
+        with contextlib.suppress(KeyboardInterrupt):
+            _serve(options.host, options.port, options.plugin, browser=not options.no_browser)
+    except ListenError as error:
+        sys.exit(f"niche-dash: {error}")
+
+
+def wsgi_app() -> "Dash":
+    """The application for another server, such as gunicorn."""
+    _prepare([])
+    from .application import create_app
+
+    return create_app()
+
+
+def _serve(host: str, port: int, plugin_files: list[str], browser: bool) -> None:
+    with listen(host, port) as listener:
+        _prepare(plugin_files)
+        path = os.environ.get("DASH_URL_BASE_PATHNAME", "/")
+        own, *shared = (f"http://{address}{path}" for address in addresses(listener))
+        lines = [f"Niche Dash is at {own}", *(f"Others on your network can open {url}" for url in shared)]
+        print(*lines, "Press Ctrl-C to stop.", sep="\n", flush=True)
+        if browser:
+            # It starts while the application loads, and its request waits on the socket.
+            threading.Thread(target=webbrowser.open, args=[own], daemon=True).start()
+
+        from .application import create_app
+        from .web_server import web_server
+
+        app = create_app()
+        web_server(app.server, listener).run()
+
+
+def _prepare(plugin_files: list[str]) -> None:
+    # The arrays are small and the visitors many, so more threads for one product only spin.
+    for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
+        os.environ.setdefault(name, "1")
+    from niche_dash import plugins
+
+    listed = os.environ.get("NICHE_DASH_PLUGINS", "").split(os.pathsep)
+    try:
+        plugins.load([*filter(None, listed), *plugin_files])
+    except plugins.PluginError as error:
+        sys.exit(f"niche-dash: {error}")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="niche-dash", description="Serve the Niche Dash dashboard.")
+    add = parser.add_argument
+    add("--host", type=_host, default="127.0.0.1", help="0.0.0.0 serves a class (default: %(default)s)")
+    add("--port", type=_port, default=8050, help="0 picks a free one (default: %(default)s)")
+    add("--no-browser", action="store_true", help="do not open a browser")
+    add("--plugin", action="append", default=[], metavar="FILE", help="load your own Python file; repeatable")
+    return parser
+
+
+def _host(text: str) -> str:
+    if not (host := text.strip("[] ")):
+        raise argparse.ArgumentTypeError("must be an address of this machine, such as 127.0.0.1")
+    return host
+
+
+def _port(text: str) -> int:
+    if not (text.isdecimal() and int(text) <= 65535):
+        raise argparse.ArgumentTypeError(f"must be a whole number from 0 to 65535, not {text!r}")
+    return int(text)
