@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 
 RETRY_SECONDS = 2
-HEAVY_JOBS = 8
 
 
 class ServerFull(Exception):
@@ -33,7 +32,11 @@ class Room:
                 self.taken -= places
 
 
-HEAVY = Room(HEAVY_JOBS, "The server is full of large jobs. Small runs still start at once.")
+HEAVY = Room(8, "The server is full of large jobs. Small runs still start at once.")
+
+# A download holds a thread, and a large one for as long as its reader takes.
+DOWNLOADS = Room(80, "The server is full.")
+LARGE_DOWNLOADS = Room(40, "The server is full of large downloads. Small runs still start at once.")
 
 
 def heavy_work(places: int = 1) -> AbstractContextManager[None]:

@@ -1,26 +1,48 @@
 """The routes that the player calls. Each takes a page's own query."""
 
-import io
+import itertools
+import json
 import math
-import zipfile
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
 
-from flask import Blueprint, Response, jsonify, request
+from flask import Blueprint, Response, abort, current_app, jsonify, request
+from flask.blueprints import BlueprintSetupState
 
-from niche_dash import export
 from niche_dash.parameters import SettingsError, unknown
-from niche_dash.runs import run_settings
-from niche_dash.settings import Settings
 from niche_dash.views import terrain
 from niche_dash.views.show import Show
 from niche_dash.views.standalone import standalone_html
-from niche_dash.views.stream import records
+from niche_dash.views.stream import error_record, records
+
+from . import downloads, limits
+from .admission import DOWNLOADS, HEAVY, RETRY_SECONDS, ServerFull
+from .broadcast import Broadcasts, Job
+from .cache import RunCache, installation, run_key
+from .failures import explained
+from .scheduling import TURNS
+
+BINARY = "application/octet-stream"
 
 api = Blueprint("api", __name__)
 
 
+@api.record_once
+def _attach(setup: BlueprintSetupState) -> None:
+    # Now, while the files on disk are still the code that runs.
+    installation()
+    setup.app.extensions["broadcasts"] = Broadcasts(RunCache.from_environment())
+
+
+def _broadcasts() -> Broadcasts:
+    broadcasts: Broadcasts = current_app.extensions["broadcasts"]
+    return broadcasts
+
+
 def requested_show() -> Show:
-    return Show.read(request.args.items(multi=True))
+    # Reading a formula searches for its peaks, which is work like any other.
+    with TURNS.take(), explained():
+        return Show.read(request.args.items(multi=True))
 
 
 @api.errorhandler(SettingsError)
@@ -28,15 +50,40 @@ def refuse(error: SettingsError) -> tuple[Response, int]:
     return jsonify(errors=error.messages), 400
 
 
+@api.app_errorhandler(ServerFull)
+def put_off(error: ServerFull) -> tuple[Response, int, dict[str, str]]:
+    return jsonify(errors={"server": str(error)}), 503, {"Retry-After": str(RETRY_SECONDS)}
+
+
+@api.after_request
+def keep_nothing(response: Response) -> Response:
+    """The same address gives other bytes once a plug-in is edited."""
+    response.cache_control.no_store = True
+    return response
+
+
+@api.get("/health")
+def health() -> Response:
+    computed = _broadcasts().runs_computed
+    return jsonify(status="ok", downloads=DOWNLOADS.taken, heavy=HEAVY.taken, computed=computed)
+
+
 @api.get("/api/run")
 def run() -> Response:
-    return Response(records(requested_show()), mimetype="application/octet-stream")
+    with ExitStack() as held:
+        held.enter_context(DOWNLOADS.admit())
+        show = requested_show()
+        chunks = iter(held.enter_context(_broadcasts().join(_stream_job(show))))
+        # Read before the status is sent, so that a run which cannot start is refused.
+        opening = [next(filter(None, chunks))]
+        return _sending(itertools.chain(opening, _with_error(chunks)), BINARY, held.pop_all())
 
 
 @api.get("/api/landscape/<window>")
 def landscape(window: str) -> Response:
     """The contour map of a zoomed window, `left,right,bottom,top`, cut to the box."""
     show = requested_show()
+    limits.run_cost(show, request.args)
     problem = show.runs[0].problem
     try:
         across, up = show.plane
@@ -47,37 +94,76 @@ def landscape(window: str) -> Response:
         left = right = bottom = top = math.nan
     if not (left < right and bottom < top):
         raise SettingsError({"window": "window must be left,right,bottom,top, and overlap the box of a map."})
-    return jsonify(terrain.contour_map(problem, across, up, (left, right, bottom, top)))
 
+    def draw() -> list[bytes]:
+        return [json.dumps(terrain.contour_map(problem, across, up, (left, right, bottom, top))).encode()]
 
-_FILES: dict[str, tuple[str, Callable[[Settings, Show], Iterable[str]]]] = {
-    "optima": ("_optima.csv", lambda run, _: [export.optima_csv(run_settings(run, history=False))]),
-    "history": ("_history.csv", lambda run, _: export.history_csv(run.steps())),
-    "settings": (".json", lambda run, show: [export.settings_json(run, show.counting)]),
-    "python": (".py", lambda run, _: [export.python_snippet(run)]),
-}
+    return _whole(Job(f"{run_key(show)}/{window}", limits.SLIGHT, draw), "application/json")
 
 
 @api.get("/api/export/<kind>")
 def download(kind: str) -> Response:
     """A file for the run. For a comparison, the player holds all runs, and the other files come as a ZIP."""
+    if kind not in (kinds := ["html", *downloads.FILES]):
+        raise unknown("export", kind, kinds)
     show = requested_show()
-    stem = "comparison_" * (len(show.runs) > 1) + export.file_stem(show.runs[0])
+    stream = _stream_job(show)
+    key = f"{stream.key}/{kind}"
     if kind == "html":
-        return _attachment([standalone_html(show)], f"{stem}.html")
-    if kind not in _FILES:
-        raise unknown("export", kind, ["html", *_FILES])
-    ending, write = _FILES[kind]
-    if len(show.runs) == 1:
-        return _attachment(write(show.runs[0], show), stem + ending)
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        for place, settings in enumerate(show.runs, start=1):
-            with archive.open(f"{place}_{export.file_stem(settings)}{ending}", "w") as file:
-                file.writelines(text.encode() for text in write(settings, show))
-    return _attachment([packed.getvalue()], f"{stem}_{kind}.zip")
+        cost = limits.html_cost(stream.cost)
+        with DOWNLOADS.admit(), _broadcasts().join(stream) as chunks:
+            frames = list(_while_wanted(chunks))
+        job = Job(key, cost, lambda: [standalone_html(show, frames).encode()])
+    else:
+        cost = limits.SLIGHT
+        if kind == "history":
+            cost = limits.history_cost(show, request.args)
+        elif kind == "optima":
+            cost = stream.cost._replace(size=0)
+        job = Job(key, cost, lambda: downloads.pieces(show, kind))
+    response = _whole(job, BINARY)
+    response.headers["Content-Disposition"] = f'attachment; filename="{downloads.file_name(show, kind)}"'
+    return response
 
 
-def _attachment(body: Iterable[str] | Iterable[bytes], name: str) -> Response:
-    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
-    return Response(body, mimetype="application/octet-stream", headers=headers)
+def _stream_job(show: Show) -> Job:
+    return Job(run_key(show), limits.run_cost(show, request.args), lambda: records(show), cached=True)
+
+
+def _with_error(chunks: Iterator[bytes]) -> Iterator[bytes]:
+    try:
+        yield from chunks
+    except SettingsError as error:
+        yield error_record(str(error))
+
+
+def _whole(job: Job, mimetype: str) -> Response:
+    """Finish before sending. A file has no place for an error, and half of one would pass for all."""
+    with ExitStack() as held:
+        held.enter_context(DOWNLOADS.admit())
+        broadcast = held.enter_context(_broadcasts().join(job))
+        length = sum(map(len, _while_wanted(broadcast)))
+        response = _sending(broadcast, mimetype, held.pop_all())
+    response.content_length = length
+    return response
+
+
+def _sending(chunks: Iterable[bytes], mimetype: str, held: ExitStack) -> Response:
+    """A response that gives up what it holds once it is sent, dropped or never begun."""
+
+    def body() -> Iterator[bytes]:
+        with held:
+            yield from chunks
+
+    response = Response(body(), mimetype=mimetype)
+    response.call_on_close(held.close)
+    return response
+
+
+def _while_wanted(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    """Stop if the visitor leaves. With nothing sent yet, only Waitress can tell."""
+    has_left = request.environ.get("waitress.client_disconnected", lambda: False)
+    for chunk in chunks:
+        if has_left():
+            abort(408)
+        yield chunk

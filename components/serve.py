@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from .network import ListenError, addresses, listen
+from .web_server import web_server
 
 if TYPE_CHECKING:
     from dash import Dash
@@ -27,9 +28,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
 def wsgi_app() -> "Dash":
     """The application for another server, such as gunicorn."""
     _prepare([])
-    from .application import create_app
-
-    return create_app()
+    return _create_app()
 
 
 def _serve(host: str, port: int, plugin_files: list[str], browser: bool) -> None:
@@ -43,11 +42,24 @@ def _serve(host: str, port: int, plugin_files: list[str], browser: bool) -> None
             # It starts while the application loads, and its request waits on the socket.
             threading.Thread(target=webbrowser.open, args=[own], daemon=True).start()
 
-        from .application import create_app
-        from .web_server import web_server
-
-        app = create_app()
+        app = _create_app()
+        threading.Thread(target=_warm, args=[app], daemon=True).start()
         web_server(app.server, listener).run()
+
+
+def _create_app() -> "Dash":
+    from .application import create_app
+    from .stores import StoreError
+
+    try:
+        return create_app()
+    except StoreError as error:
+        sys.exit(f"niche-dash: {error}")
+
+
+def _warm(app: "Dash") -> None:
+    """Have the default run ready by the time that the page asks for it."""
+    app.server.test_client().get(f"{app.config.routes_pathname_prefix}api/run", buffered=True)
 
 
 def _prepare(plugin_files: list[str]) -> None:

@@ -1,19 +1,34 @@
 """The files that a page loads, under an address that changes when they do."""
 
+import gzip
 import hashlib
-from functools import cache
+import mimetypes
+import threading
+from functools import cache, lru_cache
+from importlib import metadata
 
-from flask import Blueprint, Response, send_file, send_from_directory
+from flask import Blueprint, Response, request, send_from_directory
 
 from niche_dash.views.assets import ASSETS, plotly_script
 
+from .network import is_loopback
+
+YEAR = 365 * 24 * 3600
+_TEXT = ("text/", "image/svg", "application/javascript", "application/json")
+
+# Windows may have it as plain text, which a browser will not run as a module.
+mimetypes.add_type("text/javascript", ".js")
+
 static = Blueprint("files", __name__)
+_compressing = threading.Lock()
 
 
 @cache
 def _version() -> str:
-    contents = (path.read_bytes() for path in sorted(ASSETS.glob("*.*")))
-    return hashlib.sha256(b"".join(contents)).hexdigest()[:12]
+    digest = hashlib.sha256(metadata.version("plotly").encode())
+    for path in sorted(path for path in ASSETS.rglob("*") if path.is_file()):
+        digest.update(path.relative_to(ASSETS).as_posix().encode() + b"\0" + path.read_bytes())
+    return digest.hexdigest()[:12]
 
 
 def static_url(name: str) -> str:
@@ -21,6 +36,38 @@ def static_url(name: str) -> str:
     return f"files/{_version()}/{name}"
 
 
-@static.get("/files/<version>/<name>")
+@static.get("/files/<version>/<path:name>")
 def file(version: str, name: str) -> Response:
-    return send_file(plotly_script()) if name == "plotly.js" else send_from_directory(ASSETS, name)
+    script = plotly_script()
+    folder, name = (script.parent, script.name) if name == "plotly.js" else (ASSETS, name)
+    # A page from before an upgrade gets today's file, which must not be kept under its old address.
+    age = YEAR if version == _version() else None
+    return send_from_directory(folder, name, max_age=age, conditional=False, etag=False)
+
+
+@static.after_app_request
+def compress_and_keep(response: Response) -> Response:
+    """For our files, and for Dash's bundles, whose addresses hold their versions too."""
+    is_file = request.endpoint == "files.file" or "/_dash-component-suites/" in (request.endpoint or "")
+    if not is_file or response.status_code != 200:
+        return response
+    if response.cache_control.max_age:
+        response.cache_control.public = response.cache_control.immutable = True
+    response.vary.add("Accept-Encoding")
+    if (response.mimetype or "").startswith(_TEXT) and request.accept_encodings["gzip"] and not _is_local():
+        response.direct_passthrough = False
+        with _compressing:
+            response.set_data(_gzipped(response.get_data()))
+        response.content_encoding = "gzip"
+    return response
+
+
+def _is_local() -> bool:
+    """Whether the browser is on this machine, where compressing takes longer than sending."""
+    proxied = "X-Forwarded-For" in request.headers or "Forwarded" in request.headers
+    return is_loopback(request.remote_addr or "") and not proxied
+
+
+@lru_cache(maxsize=256)
+def _gzipped(content: bytes) -> bytes:
+    return gzip.compress(content, compresslevel=6, mtime=0)

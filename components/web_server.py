@@ -9,7 +9,7 @@ from wsgiref.types import WSGIApplication
 
 from waitress.server import TcpWSGIServer
 
-THREADS = 80
+THREADS = 100
 """More than the downloads that are admitted at once, so that pages and refusals always find a thread."""
 CONNECTIONS = 480
 """A browser keeps six open. Windows can watch 512."""
@@ -22,7 +22,8 @@ class Server(TcpWSGIServer):
     def maintenance(self, now: Any) -> None:
         """Drop the readers that stall too. Waitress times out idle connections only."""
         super().maintenance(now)
-        for channel in list(self.active_channels.values()):
+        channels: Any = self.active_channels
+        for channel in list(channels.values()):
             if channel.total_outbufs_len and channel.last_activity < now - STALL_SECONDS:
                 # The next write fails, and Waitress cleans up as after any lost connection.
                 with contextlib.suppress(OSError):
@@ -44,6 +45,8 @@ def web_server(application: WSGIApplication, listener: socket.socket) -> Server:
         cleanup_interval=1,
         asyncore_use_poll=True,
         log_socket_errors=False,
+        # Reading on during a request is how a closed connection gets noticed.
+        channel_request_lookahead=1,
         max_request_body_size=64_000_000,
         # They decide only whether to compress.
         clear_untrusted_proxy_headers=False,

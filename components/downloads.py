@@ -1,0 +1,68 @@
+"""The exports that take computing, as pieces of bytes. An empty piece lets other jobs have a turn."""
+
+import io
+import zipfile
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from niche_dash import export
+from niche_dash.result import Result
+from niche_dash.settings import Settings
+from niche_dash.views.show import Show
+
+Writer = Callable[[Settings, Show], Iterator[str]]
+
+
+def _optima(run: Settings, _: Show) -> Iterator[str]:
+    last = []
+    for frame in run.steps():
+        last = [frame]
+        yield ""
+    yield export.optima_csv(Result(run, tuple(last)))
+
+
+FILES: dict[str, tuple[str, Writer]] = {
+    "optima": ("_optima.csv", _optima),
+    "history": ("_history.csv", lambda run, _: export.history_csv(run.steps())),
+    "settings": (".json", lambda run, show: iter([export.settings_json(run, show.counting)])),
+    "python": (".py", lambda run, _: iter([export.python_snippet(run)])),
+}
+"""By kind: how the file's name ends, and what writes it for one run."""
+
+
+def file_name(show: Show, kind: str) -> str:
+    stem = export.file_stem(show.runs[0])
+    if len(show.runs) == 1:
+        return stem + (".html" if kind == "html" else FILES[kind][0])
+    return f"comparison_{stem}" + (".html" if kind == "html" else f"_{kind}.zip")
+
+
+def pieces(show: Show, kind: str) -> Iterator[bytes]:
+    """The file of a run, or a ZIP of those of a comparison."""
+    ending, write = FILES[kind]
+    if len(show.runs) == 1:
+        yield from map(str.encode, write(show.runs[0], show))
+        return
+    pipe = _Pipe()
+    with zipfile.ZipFile(pipe, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for place, settings in enumerate(show.runs, start=1):
+            with archive.open(f"{place}_{export.file_stem(settings)}{ending}", "w") as file:
+                for text in write(settings, show):
+                    file.write(text.encode())
+                    yield pipe.drain()
+    yield pipe.drain()
+
+
+class _Pipe(io.RawIOBase):
+    """A file that cannot seek, so that what ZipFile has written is final."""
+
+    def __init__(self) -> None:
+        self._written = bytearray()
+
+    def write(self, data: Any) -> int:
+        self._written += data
+        return len(data)
+
+    def drain(self) -> bytes:
+        written, self._written = self._written, bytearray()
+        return bytes(written)
