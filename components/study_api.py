@@ -1,0 +1,142 @@
+"""The routes of the Study page. The browser asks for a few runs at a time and keeps the rows itself.
+
+So any worker can answer, and a study ends when its tab stops asking. pandas loads with the first request.
+"""
+
+import copy
+import time
+from contextlib import ExitStack
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from flask import Blueprint, Response, jsonify, request
+from werkzeug.exceptions import RequestEntityTooLarge
+
+from niche_dash.arrays import Floats
+from niche_dash.parameters import Parameter, SettingsError
+from niche_dash.settings import read_problem
+
+from .admission import Room, heavy_work
+from .api import keep_nothing, refuse
+from .failures import explained
+from .scheduling import SENIOR_SECONDS, TURN_SECONDS, TURNS
+from .study_settings import ELSEWHERE, Study
+
+if TYPE_CHECKING:
+    from niche_dash.studies import Row, Run
+
+BATCH_SECONDS = 0.4
+RUN_SECONDS = 15
+LARGEST_FILE = 5_000_000
+
+# Half of the places for heavy work, so that studies never take them all.
+BATCHES = Room(4, "Other studies are running. Yours takes turns with them.")
+
+routes = Blueprint("study", __name__)
+routes.register_error_handler(SettingsError, refuse)
+routes.after_request(keep_nothing)
+
+
+@routes.get("/api/study/plan")
+def plan() -> Response:
+    from niche_dash.studies.figures import case_name, variant_name, variant_tone
+
+    with explained():
+        study = Study.read(request.args)
+    try:
+        with explained():
+            runs = study.plan()
+    except SettingsError as error:
+        # A study that is too large for the page is just what the command is for.
+        response = jsonify(errors=error.messages, command=study.command)
+        response.status_code = 400
+        return response
+    variants = enumerate(dict.fromkeys(run.variant for run in runs))
+    return jsonify(
+        command=study.command,
+        size=len(runs),
+        evaluations=study.values.get("evaluations"),
+        variants=[{"name": variant_name(key), "tone": variant_tone(place)} for place, key in variants],
+        cases=[case_name(key) for key in dict.fromkeys(run.case for run in runs)],
+    )
+
+
+@routes.post("/api/study/runs/<start>")
+def batch(start: str) -> Response:
+    """The lines of the results file from run `start` on: as many as a moment allows, and at least one."""
+    from niche_dash.studies import rows_csv
+
+    with explained():
+        runs = Study.read(request.args).plan()
+    first = Parameter("start", 0, "", 0, len(runs) - 1, whole=True).parse(start)
+    rows: list[Row] = []
+    with BATCHES.admit(), heavy_work():
+        end = time.monotonic() + BATCH_SECONDS
+        for run in runs[first:]:
+            rows.append(_measure_in_turns(run))
+            if time.monotonic() >= end:
+                break
+    return jsonify(csv=rows_csv(rows, header=first == 0), done=first + len(rows), size=len(runs))
+
+
+@routes.post("/api/study/report")
+def report() -> Response:
+    from . import study_report
+
+    data = _results_file()
+    with heavy_work(), TURNS.take(SENIOR_SECONDS):
+        return jsonify(
+            study_report.report(data, request.args.get("case"), request.args.get("measure") or None)
+        )
+
+
+@routes.post("/api/study/download/<name>")
+def download(name: str) -> Response:
+    from . import study_report
+
+    data = _results_file()
+    with heavy_work(), TURNS.take(SENIOR_SECONDS):
+        text = study_report.download(data, name, request.args.get("measure") or None)
+    return Response(text, mimetype="application/octet-stream")
+
+
+def _results_file() -> bytes:
+    request.max_content_length = LARGEST_FILE
+    try:
+        return request.get_data()
+    except RequestEntityTooLarge:
+        message = f"The file is larger than {LARGEST_FILE / 1e6:g} MB. Use niche-bench summary."
+        raise SettingsError({"file": message}) from None
+
+
+def _measure_in_turns(run: "Run") -> "Row":
+    """A run's row. At each evaluation it gives way to other visitors if its turn is up, and checks its time.
+
+    No count of evaluations bounds that time, since some parameters make an iteration arbitrarily dear.
+    """
+    from niche_dash.studies import measure_run
+    from niche_dash.studies.rows import planned_row
+
+    problem, turn, turn_end = read_problem(run.values), ExitStack(), 0.0
+    # Processor time, so that a busy server refuses no run that an idle one would make.
+    end = time.thread_time() + RUN_SECONDS
+
+    def function(points: Floats) -> Any:
+        nonlocal turn_end
+        if time.thread_time() > end:
+            raise TimeoutError
+        if time.monotonic() > turn_end:
+            turn.close()
+            turn.enter_context(TURNS.take(SENIOR_SECONDS))
+            turn_end = time.monotonic() + TURN_SECONDS
+        return problem.function(points)
+
+    watched = copy.copy(problem)
+    watched.function = function
+    values: dict[str, Any] = {**run.values, "problem": watched}
+    with turn:
+        row, planned = measure_run(replace(run, values=values)), planned_row(run)
+    if row["error"] and time.thread_time() > end:
+        message = f"A run of {run.variant} on {run.case} takes over {RUN_SECONDS} s. {ELSEWHERE}"
+        raise SettingsError({"study": message})
+    return row | {name: planned[name] for name in ("problem", "settings")}
