@@ -188,6 +188,6 @@ export class Results {
 
 /** A cell such as "0.95 [0.90, 1.00]", with its interval set back. @param {string} text */
 function estimate(text) {
-  const [mean, interval] = text.split(/ (?=[[(])/);
+  const [, mean, interval] = /** @type {string[]} */ (text.match(/^(.*?)(?: ((?:[[(]|in ).*))?$/));
   return element("td", {}, mean === "-" ? "–" : mean, ...(interval ? [" ", element("small", {}, interval)] : []));
 }

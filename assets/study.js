@@ -10,6 +10,7 @@ import { Welcome } from "./study-welcome.js";
 
 /** The names in the address that change the view, and not the runs. */
 const VIEWING = ["case", "measure", "run"];
+const GIVE_WAY_MS = 2000;
 const REFRESH_MS = 2500;
 const DOWNLOADS = {
   "results.csv": "Every run (CSV)",
@@ -133,7 +134,7 @@ class Study {
         const start = performance.now();
         const path = `runs/${progress.done}?${progress.query}`;
         const response = await ask(path, { method: "POST", signal }, (message) => setText(this.status, message));
-        const { csv, done, size } = await response.json();
+        const { csv, done, size, crowded } = await response.json();
         Object.assign(progress, { csv: progress.csv + csv, done, size });
         this.progress = progress;
         if (done < size && performance.now() > refreshAt) {
@@ -142,6 +143,8 @@ class Study {
             refreshAt = performance.now() + REFRESH_MS;
           });
         }
+        // Asking again at once would keep the place from those who wait for one.
+        if (crowded && done < size) await pause(GIVE_WAY_MS * Math.random());
         progress.seconds += (performance.now() - start) / 1000;
       } while (progress.done < progress.size);
     } catch (error) {

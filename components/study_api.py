@@ -76,7 +76,10 @@ def batch(start: str) -> Response:
             rows.append(_measure_in_turns(run))
             if time.monotonic() >= end:
                 break
-    return jsonify(csv=rows_csv(rows, header=first == 0), done=first + len(rows), size=len(runs))
+        crowded = BATCHES.taken == BATCHES.capacity
+    return jsonify(
+        csv=rows_csv(rows, header=first == 0), done=first + len(rows), size=len(runs), crowded=crowded
+    )
 
 
 @routes.post("/api/study/report")

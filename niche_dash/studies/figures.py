@@ -151,7 +151,7 @@ def _boxes(variants: list[Variant], column: str) -> Json:
 
 
 def _spread(values: "pd.Series[float]", whole: bool) -> tuple["pd.Series[float]", "pd.Series[float]"]:
-    """Where to draw runs so that equal ones can each be clicked: in a column or, for counts, a small block."""
+    """Where to draw runs so that equal ones can each be clicked: in a column or, for counts, a block."""
     ties = values.groupby(values)
     place, size = ties.cumcount(), ties.transform("size")
     columns = (-(-size // 5)).clip(upper=4 if whole else 1)

@@ -1,0 +1,93 @@
+import re
+
+from playwright.sync_api import expect
+
+import niche_dash as nd
+from niche_dash.views.theme import THEMES
+
+SMALL = "algorithm=r3pso,lsepso&problem=himmelblau&population=20&evaluations=900&accuracy=2"
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def downloaded(page, label):
+    page.get_by_text("Download", exact=True).click()
+    with page.expect_download() as download:
+        press(page, label)
+    return nd.read_results(download.value.path().read_bytes())
+
+
+def test_from_the_form_to_a_run_in_explore(page):
+    page.goto(f"study?{SMALL}&runs=5000")
+    expect(page.locator("#form").get_by_role("alert")).to_contain_text("10,000 runs in all")
+    expect(page.get_by_role("button", name="Run study")).to_be_disabled()
+    page.get_by_label("Runs of each").fill("3")
+    page.get_by_label("Sweep", exact=True).first.click()
+    page.get_by_role("option", name="n", exact=True).click()
+    page.get_by_label("over the values").fill("1, 2")
+    expect(page.locator("#study-command")).to_contain_text("r3pso,lsepso:n=1/2 ")
+    assert "runs=3&sweep=n&values=1,+2" in page.url
+    press(page, "Run study")
+    expect(page.locator(".results")).to_have_attribute("data-runs", "9")
+    expect(page.locator(".results .js-plotly-plot")).to_have_count(4)
+    rows = downloaded(page, "Every run (CSV)")
+
+    def expect_run(opened, row):
+        explore = opened.value
+        # LSEPSO's iterations cost more than its population, so only the run itself knows its last.
+        n = {"n": row["variant"][-1]} if row["algorithm"] == "lsepso" else {}
+        settings = {"population": 20, "evaluations": 900, "seed": int(row["seed"]), **n}
+        last = nd.run(row["algorithm"], "himmelblau", **settings).final.iteration
+        expect(explore.locator("#player")).to_have_attribute("data-iteration", str(last))
+        expect(explore.locator(".peaks")).to_contain_text(f"{row['peaks_found']} of 4")
+        assert row["peaks_found"] > 0
+        explore.close()
+
+    with page.context.expect_page() as opened:
+        page.get_by_role("link", name="Watch LSEPSO, n = 2, seed 2").press("Enter")
+    expect_run(opened, rows.iloc[5])
+    with page.context.expect_page() as opened:
+        point = page.locator("[data-panel=boxes] .scatterlayer .point").nth(2)
+        point.hover(force=True)
+        expect(page.locator(".hovertext")).to_contain_text("seed 3")
+        point.click(force=True)
+    expect_run(opened, rows.iloc[6])
+
+    press(page, "Light or dark theme")
+    paper = "document.querySelector('[data-panel=boxes] .figure').layout.paper_bgcolor"
+    page.wait_for_function(f"{paper} === '{THEMES['dark']['surface']}'")
+
+
+def test_cancel_keeps_the_rows_and_a_file_stays_text(page):
+    asked = []
+    page.on("request", lambda request: "/runs/" in request.url and asked.append(request.url))
+    page.goto(f"study?{SMALL}&runs=500&run=1")
+    expect(page.locator(".status")).to_contain_text(re.compile(r"of 1,000 runs, about .* left"))
+    press(page, "Cancel")
+    expect(page.get_by_role("button", name="Continue")).to_be_visible()
+    batches, done = len(asked), int(page.locator("#study").get_attribute("data-done"))
+    rows = downloaded(page, "Every run (CSV)")
+    assert len(rows) == done < 1000
+    assert len(asked) == batches
+
+    def open_file(data):
+        page.locator("[type=file]").set_input_files({"name": "a.csv", "mimeType": "text/csv", "buffer": data})
+
+    open_file(b"%PDF")
+    expect(page.locator("#study")).to_contain_text("a.csv was not opened. The file is a PDF")
+    expect(page.locator(".results")).to_have_attribute("data-runs", str(done))
+    with page.expect_request(f"**/runs/{done}?*"):
+        press(page, "Continue")
+
+    name = '<a href="x"><b>[y](z)</b></a>'
+    theirs = nd.study("pso,r3pso", "himmelblau", runs=2, population=9, iterations=2)
+    theirs = theirs.assign(
+        variant=theirs["variant"].replace("pso", name), case=name, error=["", name, "", ""]
+    )
+    open_file(theirs.to_csv(index=False).encode("utf-16"))
+    expect(page.locator(".status")).to_have_text("a.csv: 4 runs, of which 1 failed")
+    for panel in ("summary", "boxes", "curves", "tests", "peaks", "runs"):
+        expect(page.locator(f"[data-panel={panel}]")).to_contain_text(name)
+    assert page.locator("#study a:visible").all_inner_texts() == ["Watch ↗"] * 3
