@@ -1,0 +1,53 @@
+from playwright.sync_api import expect
+
+from benchmarks import harness
+from components.lessons import FOLDER_VARIABLE, all_lessons
+
+LESSONS = all_lessons()[0]
+
+# As Back and Forward do. Sixteen full page loads would take most of the suite's time.
+GO = "link => { history.pushState(null, '', link); dispatchEvent(new PopStateEvent('popstate')); }"
+
+
+def test_every_lesson_plays_and_shows_each_caption(page):
+    player, text = page.locator("#player"), page.locator(".lesson > [aria-live]")
+    for comparing in (False, True):
+        lessons = [lesson for lesson in LESSONS if (len(lesson.show.runs) > 1) == comparing]
+        page.goto(f"?lesson={lessons[0].key}")
+        expect(player).to_have_attribute("data-iteration", "0")
+        for lesson in lessons:
+            page.evaluate(GO, lesson.link)
+            expect(text).to_have_text(lesson.captions[0].text)
+            for stop, caption in zip(
+                page.locator(".lesson button").all()[1:], lesson.captions[1:], strict=True
+            ):
+                stop.dispatch_event("click")
+                expect(text).to_have_text(caption.text)
+            length = lesson.show.runs[0].expected_iterations
+            page.get_by_label("Speed", exact=True).fill("60")
+            page.get_by_label("Iteration", exact=True).fill(str(length - 5))
+            page.get_by_label("Play", exact=True).dispatch_event("click")
+            expect(player).to_have_attribute("data-iteration", str(length))
+            expect(page.locator(".notice")).to_be_empty()
+
+
+def test_a_lecturers_lesson_from_its_card_to_a_change_and_back(page, tmp_path):
+    markup = "<img src=x onerror=alert(1)><b>bold</b>"
+    fields = "".join(f"{name} = '{markup}'\n" for name in ("title", "summary", "part", "next"))
+    settings = "settings = 'algorithm=r3pso&problem=equal-maxima&population=10&iterations=5'\n"
+    (tmp_path / "week 1&2.toml").write_text(f"{fields}{settings}[[captions]]\nat = 0\ntext = '{markup}'")
+    (tmp_path / "broken.toml").write_text(f"'{markup}' = 1")
+    with harness.dashboard(environment={FOLDER_VARIABLE: str(tmp_path)}) as server:
+        page.goto(f"{server.url}lessons")
+        cards = page.locator(".lessons li a")
+        expect(cards).to_have_count(len(LESSONS) + 1)
+        expect(page.get_by_role("alert")).to_contain_text(f"broken.toml: Unknown field '{markup}'")
+        expect(cards.last).to_contain_text(markup)
+        page.wait_for_function("[...document.images].every((image) => image.complete && image.naturalWidth)")
+        cards.last.press("Enter")
+        text = page.locator(".lesson > [aria-live]")
+        expect(text).to_have_text(markup)
+        page.get_by_label("Roll the dice").click()
+        page.get_by_role("link", name="Back to the lesson").click()
+        expect(text).to_have_text(markup)
+        page.close()
