@@ -15,7 +15,7 @@ from niche_dash.views.show import Show
 from niche_dash.views.standalone import standalone_html
 from niche_dash.views.stream import error_record, records
 
-from . import downloads, limits
+from . import downloads, lessons, limits
 from .admission import DOWNLOADS, HEAVY, RETRY_SECONDS, ServerFull
 from .broadcast import Broadcasts, Job
 from .cache import RunCache, installation, run_key
@@ -42,7 +42,7 @@ def _broadcasts() -> Broadcasts:
 def requested_show() -> Show:
     # Reading a formula searches for its peaks, which is work like any other.
     with TURNS.take(), explained():
-        return Show.read(request.args.items(multi=True))
+        return Show.read(lessons.expanded(request.args.items(multi=True)))
 
 
 @api.errorhandler(SettingsError)
@@ -73,9 +73,10 @@ def run() -> Response:
     with ExitStack() as held:
         held.enter_context(DOWNLOADS.admit())
         show = requested_show()
+        lesson = lessons.lesson_records(request.args.get("lesson"), show)
         chunks = iter(held.enter_context(_broadcasts().join(_stream_job(show))))
         # Read before the status is sent, so that a run which cannot start is refused.
-        opening = [next(filter(None, chunks))]
+        opening = [*lesson, next(filter(None, chunks))]
         return _sending(itertools.chain(opening, _with_error(chunks)), BINARY, held.pop_all())
 
 
@@ -110,9 +111,10 @@ def download(kind: str) -> Response:
     stream = _stream_job(show)
     key = f"{stream.key}/{kind}"
     if kind == "html":
-        cost = limits.html_cost(stream.cost)
+        limits.html_cost(stream.cost)
         with DOWNLOADS.admit(), _broadcasts().join(stream) as chunks:
             frames = list(_while_wanted(chunks))
+        cost = limits.html_cost(stream.cost._replace(size=sum(map(len, frames))))
         job = Job(key, cost, lambda: [standalone_html(show, frames).encode()])
     else:
         cost = limits.SLIGHT

@@ -7,19 +7,21 @@ from urllib.parse import parse_qsl
 import dash_mantine_components as dmc
 from dash import Dash, Input, Output, State, _dash_renderer, dcc, html
 from dash.development.base_component import Component
-from flask import request
+from flask import abort, request
 from werkzeug.datastructures import MultiDict
 
 from niche_dash.views import theme
 from niche_dash.views.assets import PLAYER_STYLES
 
 from .api import api
+from .lessons_page import LESSONS
 from .masthead import masthead
 from .page import Page
 from .static import static, static_url
+from .study_page import STUDY
 from .workbench import COMPARE, EXPLORE
 
-PAGES = (EXPLORE, COMPARE)
+PAGES = (EXPLORE, COMPARE, STUDY, LESSONS)
 
 MANTINE_THEME = {
     "fontFamily": theme.FONT,
@@ -52,6 +54,13 @@ class Site(Dash):
     def page_at(self, path: str, prefix: str) -> Page | None:
         return next((page for page in PAGES if prefix + page.path == path), None)
 
+    def index(self, *_: Any, path: str = "", **__: Any) -> tuple[str, int]:
+        """Dash answers every address with the site. From a deeper one, its relative links would break."""
+        if "/" in path:
+            abort(404)
+        document: str = super().index()  # type: ignore[no-untyped-call]
+        return document, 200 if self.page_at(path, "") else 404
+
     def interpolate_index(self, *_: Any, **parts: Any) -> str:
         """Each page loads only its own files."""
         page = self.page_at(request.path, self.config.routes_pathname_prefix)
@@ -74,7 +83,7 @@ class Site(Dash):
 
 def create_app() -> Dash:
     # Mantine needs React 19, and Dash has no public way to choose it.
-    _dash_renderer._set_react_version("19.2.4")  # type: ignore[no-untyped-call]
+    _dash_renderer._set_react_version("19.2.4")
     app = Site(
         __name__,
         include_assets_files=False,
