@@ -53,8 +53,8 @@ class Broadcast:
         self._held, self._places = ExitStack(), 0
         self._hold(job.places)
         self.readers = 0
-        self.computed = False
-        """Whether it was not in the cache."""
+        self.missed = False
+        """Whether it was looked for in the cache in vain."""
         self._changed = threading.Condition()
         self._extending = self._ended = self._unsaved = False
         self._failure: dict[str, str] = {}
@@ -114,7 +114,7 @@ class Broadcast:
         if job.cached and (stored := self._cache.get(job.key, job.cost.size)) is not None:
             self._data, self._ended = stored, True
         else:
-            self.computed, self._pieces = True, _lazily(job.produce)
+            self.missed, self._pieces = job.cached, _lazily(job.produce)
 
     def _compute(self, pieces: Iterator[bytes]) -> None:
         """One turn's worth. Only whole pieces are added, so that an error record can follow them."""
@@ -150,9 +150,15 @@ class Broadcasts:
 
     def __init__(self, cache: RunCache) -> None:
         self.cache = cache
-        self.runs_computed = 0
+        self._computed_before = 0
         self._live: dict[str, Broadcast] = {}
         self._lock = threading.Lock()
+
+    @property
+    def runs_computed(self) -> int:
+        """Those under way too."""
+        with self._lock:
+            return self._computed_before + sum(broadcast.missed for broadcast in self._live.values())
 
     @contextmanager
     def join(self, job: Job) -> Iterator[Iterable[bytes]]:
@@ -173,4 +179,4 @@ class Broadcasts:
                     if not broadcast.readers:
                         del self._live[job.key]
                         broadcast.close()
-                        self.runs_computed += job.cached and broadcast.computed
+                        self._computed_before += broadcast.missed

@@ -7,6 +7,7 @@ import sys
 from typing import Any
 from wsgiref.types import WSGIApplication
 
+from waitress import wasyncore
 from waitress.server import TcpWSGIServer
 
 THREADS = 100
@@ -19,15 +20,29 @@ BUFFER_BYTES = 32_000_000
 
 
 class Server(TcpWSGIServer):
+    _map: Any
+
+    def run(self) -> None:
+        """Hang up on Ctrl-C, which ends the runs under way. Waitress itself would wait for them."""
+        try:
+            wasyncore.loop(timeout=1, map=self._map, use_poll=True)
+        finally:
+            for channel in self._channels():
+                channel.handle_close()
+            self.task_dispatcher.shutdown(timeout=2)
+
     def maintenance(self, now: Any) -> None:
         """Drop the readers that stall too. Waitress times out idle connections only."""
         super().maintenance(now)
-        channels: Any = self.active_channels
-        for channel in list(channels.values()):
+        for channel in self._channels():
             if channel.total_outbufs_len and channel.last_activity < now - STALL_SECONDS:
                 # The next write fails, and Waitress cleans up as after any lost connection.
                 with contextlib.suppress(OSError):
                     channel.socket.shutdown(socket.SHUT_RDWR)
+
+    def _channels(self) -> list[Any]:
+        by_descriptor: Any = self.active_channels
+        return list(by_descriptor.values())
 
 
 def web_server(application: WSGIApplication, listener: socket.socket) -> Server:
@@ -43,7 +58,6 @@ def web_server(application: WSGIApplication, listener: socket.socket) -> Server:
         outbuf_high_watermark=BUFFER_BYTES,
         channel_timeout=STALL_SECONDS,
         cleanup_interval=1,
-        asyncore_use_poll=True,
         log_socket_errors=False,
         # Reading on during a request is how a closed connection gets noticed.
         channel_request_lookahead=1,
