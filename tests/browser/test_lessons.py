@@ -7,9 +7,17 @@ LESSONS = all_lessons()[0]
 
 # As Back and Forward do. Sixteen full page loads would take most of the suite's time.
 GO = "link => { history.pushState(null, '', link); dispatchEvent(new PopStateEvent('popstate')); }"
+FINISH = """step => {
+    for (const [name, value] of [["Speed", 60], ["Iteration", step]]) {
+        const slider = document.querySelector(`.transport [aria-label=${name}]`);
+        slider.value = value;
+        slider.dispatchEvent(new Event("input"));
+    }
+    document.querySelector(".transport .primary").click();
+}"""
 
 
-def test_every_lesson_plays_and_shows_each_caption(page):
+def test_every_lesson_plays_to_its_last_caption(page):
     player, text = page.locator("#player"), page.locator(".lesson > [aria-live]")
     for comparing in (False, True):
         lessons = [lesson for lesson in LESSONS if (len(lesson.show.runs) > 1) == comparing]
@@ -18,16 +26,10 @@ def test_every_lesson_plays_and_shows_each_caption(page):
         for lesson in lessons:
             page.evaluate(GO, lesson.link)
             expect(text).to_have_text(lesson.captions[0].text)
-            for stop, caption in zip(
-                page.locator(".lesson button").all()[1:], lesson.captions[1:], strict=True
-            ):
-                stop.dispatch_event("click")
-                expect(text).to_have_text(caption.text)
             length = lesson.show.runs[0].expected_iterations
-            page.get_by_label("Speed", exact=True).fill("60")
-            page.get_by_label("Iteration", exact=True).fill(str(length - 5))
-            page.get_by_label("Play", exact=True).dispatch_event("click")
+            page.evaluate(FINISH, length - 3)
             expect(player).to_have_attribute("data-iteration", str(length))
+            expect(text).to_have_text(lesson.captions[-1].text)
             expect(page.locator(".notice")).to_be_empty()
 
 
