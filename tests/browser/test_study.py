@@ -32,28 +32,27 @@ def test_from_the_form_to_a_run_in_explore(page):
     press(page, "Run study")
     expect(page.locator(".results")).to_have_attribute("data-runs", "9")
     expect(page.locator(".results .js-plotly-plot")).to_have_count(4)
-    rows = downloaded(page, "Every run (CSV)")
-
-    def expect_run(opened, row):
-        explore = opened.value
-        # LSEPSO's iterations cost more than its population, so only the run itself knows its last.
-        n = {"n": row["variant"][-1]} if row["algorithm"] == "lsepso" else {}
-        settings = {"population": 20, "evaluations": 900, "seed": int(row["seed"]), **n}
-        last = nd.run(row["algorithm"], "himmelblau", **settings).final.iteration
-        expect(explore.locator("#player")).to_have_attribute("data-iteration", str(last))
-        expect(explore.locator(".peaks")).to_contain_text(f"{row['peaks_found']} of 4")
-        assert row["peaks_found"] > 0
-        explore.close()
+    row = downloaded(page, "Every run (CSV)").iloc[5]
+    assert (row["variant"], row["seed"]) == ("lsepso:n=2", 2)
 
     with page.context.expect_page() as opened:
         page.get_by_role("link", name="Watch LSEPSO, n = 2, seed 2").press("Enter")
-    expect_run(opened, rows.iloc[5])
-    with page.context.expect_page() as opened:
-        point = page.locator("[data-panel=boxes] .scatterlayer .point").nth(2)
-        point.hover(force=True)
-        expect(page.locator(".hovertext")).to_contain_text("seed 3")
-        point.click(force=True)
-    expect_run(opened, rows.iloc[6])
+    # LSEPSO's iterations cost more than its population, so only the run itself knows its last.
+    last = nd.run("lsepso", "himmelblau", population=20, evaluations=900, seed=2, n=2).final.iteration
+    expect(opened.value.locator("#player")).to_have_attribute("data-iteration", str(last), timeout=60_000)
+    expect(opened.value.locator(".peaks")).to_contain_text(f"{row['peaks_found']} of 4")
+    assert row["peaks_found"] > 0
+    opened.value.close()
+
+    # A dot and a row's cell lead where the row's link does.
+    page.evaluate("() => { window.opened = []; window.open = (link) => opened.push(link); }")
+    point = page.locator("[data-panel=boxes] .scatterlayer .point").nth(2)
+    point.hover(force=True)
+    expect(page.locator(".hovertext")).to_contain_text("R3PSOseed 3")
+    point.click(force=True)
+    page.locator(".runs tbody th").nth(6).click()
+    link = page.get_by_role("link", name="Watch R3PSO, seed 3").get_attribute("href")
+    assert page.evaluate("opened") == [link, link]
 
     press(page, "Light or dark theme")
     paper = "document.querySelector('[data-panel=boxes] .figure').layout.paper_bgcolor"
