@@ -74,7 +74,7 @@ export class Inspector {
         { scope: "col", class: correction ? "correction" : "" },
         element("span", { class: "badge" }, String(n + 1)),
         name,
-        element("small", {}, formula),
+        element("small", {}, formula === steps[n - 1]?.formula ? "likewise" : formula),
       ),
     );
     const outcome = element("small", {}, rejected ? "rejected" : "taken");
@@ -86,8 +86,8 @@ export class Inspector {
     );
     const rows = Object.keys(this.run.coordinates).map((name, d) => {
       const cells = steps.map(({ vector, factor }) => {
-        const product = factor[d] ? `${figure(factor[d], 3)} × ${figure(vector[d] / factor[d], 3)} = ` : "";
-        return element("td", {}, element("span", { class: "product" }, product), figure(vector[d], 3));
+        const product = factor[d] ? `${figure(factor[d], 3)} × ${figure(vector[d] / factor[d], 3)} =` : "";
+        return element("td", {}, element("span", { class: "product" }, product), " ", figure(vector[d], 3));
       });
       const total = steps.reduce((all, { vector }) => all + vector[d], 0);
       return element(
@@ -98,13 +98,17 @@ export class Inspector {
         element("td", { class: "sum" }, figure(total, 3)),
       );
     });
-    return element("table", {}, element("tr", {}, element("td"), ...headings, sum), ...rows);
+    return element(
+      "table",
+      { class: steps.length > 3 ? "crowded" : "" },
+      element("tr", {}, element("td"), ...headings, sum),
+      ...rows,
+    );
   }
 }
 
 /** @param {number[]} indices */
-const listed = (indices) =>
-  indices.slice(0, 4).join(", ") + (indices.length > 4 ? ` and ${indices.length - 4} more` : "");
+const listed = (indices) => (indices.length > 4 ? `${indices.length} others` : indices.join(", "));
 
 /** The move, enlarged to fill a small square however short it is. @param {Move} move @param {boolean} flat */
 function sketch(move, flat) {

@@ -75,11 +75,11 @@ export class Pen {
    * @param {number} x @param {number} y @param {number} x2 @param {number} y2
    * @param {number} head Its length. @param {number} width
    */
-  arrow(x, y, x2, y2, head, width, gap = 0, bend = 0, room = Number.POSITIVE_INFINITY) {
+  arrow(x, y, x2, y2, head, width, gap = 0, bend = 0, room = 1e9) {
     const [dx, dy] = [x2 - x, y2 - y];
     const length = Math.sqrt(dx * dx + dy * dy);
     if (!(length > gap + 1.5)) return;
-    const bow = 2 * Math.sign(bend) * Math.min(Math.abs(bend), room / length);
+    const bow = bend && (2 * room * Math.tanh((bend * length) / room)) / length;
     const [cx, cy] = [x + dx / 2 + bow * dy, y + dy / 2 - bow * dx];
     const reach = Math.hypot(x2 - cx, y2 - cy);
     const [ux, uy] = [(x2 - cx) / reach, (y2 - cy) / reach];

@@ -8,7 +8,7 @@ import { projectionOf } from "./projection.js";
 import { drawSelection, pick } from "./selection.js";
 import { themed } from "./theme.js";
 
-/** @import {Panel, Sight} from "./types.js" */
+/** @import {Layer, Panel, Sight} from "./types.js" */
 /** @import {Placement} from "./marks.js" */
 /** @import {Pen} from "./pens.js" */
 
@@ -43,7 +43,7 @@ export class Plot {
   /** @type {PixelPen | null} */
   #crowdPen = null;
   #stale = true;
-  #staged = { figure: "", received: 0, ended: false, time: 0 };
+  #staged = { figure: "", received: 0, ended: false, time: 0, stretches: "" };
 
   /** @param {{redraw: () => void, zoomed: (plot: Plot) => void}} listener */
   constructor(listener) {
@@ -134,12 +134,24 @@ export class Plot {
     return { who: pick(placements, x, y), time: this.panel.seeks ? under?.projection.xAt(x) : undefined };
   }
 
-  /** Whether frames have come that a chart over time does not show yet. @param {Sight} sight */
-  #behind({ recording }) {
-    const { received, ended, time } = this.#staged;
-    if (!this.panel.seeks && !Object.keys(this.panel.extents).length) return false;
+  /** Whether the stage lags behind the frames: those received for a chart over time, else the one shown. */
+  #behind(/** @type {Sight} */ sight) {
+    const { recording } = sight;
+    const { received, ended, time, stretches } = this.#staged;
+    if (!this.panel.seeks) return String(this.#stretches(sight)) !== stretches;
     if (recording.ended) return !ended;
     return recording.received > received && performance.now() - time > RESTAGE_WHILE_STREAMING_MS;
+  }
+
+  /** By how much each axis with an extent must stretch. @param {Sight} sight @returns {[string, number][]} */
+  #stretches({ recording, moments }) {
+    const { run } = this.parts[0];
+    return Object.entries(this.panel.extents).map(([axis, [name, expected]]) => {
+      // In powers of two, so that the axis does not twitch with every frame.
+      if (!this.panel.seeks) return [axis, 2 ** Math.ceil(Math.log2(moments[run].arrays[name][0] / expected))];
+      const reach = recording.series(run, name).reduce((a, b) => Math.max(a, b), recording.ended ? 1 : expected);
+      return [axis, (reach || 1) / (expected || 1)];
+    });
   }
 
   /** @param {Sight} sight */
@@ -150,7 +162,8 @@ export class Plot {
     const [usualWidth, usualHeight] = this.panel.slot === "main" ? [420, 420] : [400, 270];
     const room = Math.min(this.width / usualWidth, this.height / usualHeight);
     this.scale = clamp(room, this.panel.slot === "main" ? 0.75 : 1, 1.8);
-    const figure = themed({ data: this.#traces(recording), layout: this.#layout(recording) });
+    const stretches = this.#stretches(sight);
+    const figure = themed({ data: this.#traces(recording), layout: this.#layout(stretches) });
     if (figure !== this.#staged.figure) {
       const config = { displayModeBar: false, scrollZoom: !touch, doubleClick: false, showTips: false };
       const drawn = plotly().react(this.stage, { ...JSON.parse(figure), config });
@@ -159,7 +172,13 @@ export class Plot {
       if (this.panel.layout.scene) drawn.then(() => requestAnimationFrame(this.listener.redraw));
     }
     this.#stale = false;
-    this.#staged = { figure, received: recording.received, ended: recording.ended, time: performance.now() };
+    this.#staged = {
+      figure,
+      received: recording.received,
+      ended: recording.ended,
+      time: performance.now(),
+      stretches: String(stretches),
+    };
     const stacks = this.placements(sight).filter(({ layer }) => layer.kind === "stack");
     this.backdrop.hidden = !stacks.length;
     if (stacks.length) paint(new CanvasPen(cleared(this.backdrop, this.width, this.height)), stacks, null);
@@ -176,8 +195,8 @@ export class Plot {
     );
   }
 
-  /** @param {Sight["recording"]} recording */
-  #layout(recording) {
+  /** @param {[string, number][]} stretches */
+  #layout(stretches) {
     const layout = { ...structuredClone(this.panel.layout), width: this.width, height: this.height };
     if (this.scale > 1.15) {
       // Large enough for the back of a room.
@@ -185,13 +204,8 @@ export class Plot {
       layout.font.size *= grow;
       for (const side of "trbl") layout.margin[side] *= grow;
     }
-    for (const [axis, [name, expected]] of Object.entries(this.panel.extents)) {
-      const reach = recording
-        .series(this.parts[0].run, name)
-        .reduce((a, b) => Math.max(a, b), recording.ended ? 1 : expected);
-      layout[axis].range = layout[axis].range.map(
-        (/** @type {number} */ end) => (end * (reach || 1)) / (expected || 1),
-      );
+    for (const [axis, stretch] of stretches) {
+      layout[axis].range = layout[axis].range.map((/** @type {number} */ end) => end * stretch);
     }
     for (const [axis, range] of Object.entries(this.zoom ?? {})) layout[axis].range = range;
     if (this.closeUp) layout.images = [this.closeUp];
@@ -221,11 +235,14 @@ export class Plot {
   }
 }
 
+/** The swarm and the method's marks give way to a selection; the peaks and the charts do not. */
+const fades = (/** @type {Layer} */ { owner, label, symbol }) => owner !== undefined || (label && symbol !== "star");
+
 /** @param {Pen} pen @param {Placement[]} placements @param {number | null} selected */
 function paint(pen, placements, selected) {
   for (const placement of placements.filter(({ layer }) => layer.kind !== "move")) {
     pen.clip(placement.projection.box);
-    const fade = selected !== null && placement.layer.owner ? 0.3 : 1;
+    const fade = selected !== null && fades(placement.layer) ? 0.3 : 1;
     if (placement.layer.kind === "stack") drawStack(pen, placement);
     else drawLayer(pen, placement, { fade });
     pen.clip(null);

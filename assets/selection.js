@@ -33,7 +33,9 @@ export function drawSelection(/** @type {Pen} */ pen, /** @type {Placement} */ p
   if (layer.kind === "move") return drawMoveOnPlot(pen, placement, who);
   if (layer.owner === undefined || who >= moment.arrays.x.length) return;
   const [owner, target] = [moment.get(layer.owner), moment.get(layer.target)];
-  const circle = new Set(layer.kind === "points" ? Object.values(moment.relatives(who)).flat() : []).add(who);
+  const circle = new Set(
+    layer.kind === "points" || layer.kind === "text" ? Object.values(moment.relatives(who)).flat() : [],
+  ).add(who);
   if (layer.trail) drawTrail(pen, placement, who);
   drawLayer(pen, placement, { only: (i) => circle.has(owner[i]) || target[i] === who });
   if (layer.kind === "points" && layer.pick && !layer.hollow) {

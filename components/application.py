@@ -88,7 +88,8 @@ def create_app() -> Dash:
         __name__,
         include_assets_files=False,
         suppress_callback_exceptions=True,
-        update_title=None, shared_storage=None,
+        update_title=None,
+        shared_storage=None,
         title="Niche Dash",
     )
     for routes in (static, api):

@@ -56,7 +56,7 @@ class Controls:
         voids: Iterable[str] | None = None,
         **more: Any,
     ) -> Component:
-        """The control for a declared setting, with the paper's value marked. `automatic` stands in for no default."""
+        """A declared setting's control, with the paper's value marked. `automatic` names a default of None."""
         name = prefix + declared.name
         default = self.query.get(declared.name, text_of(declared.default))
         paper = (

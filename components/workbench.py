@@ -56,7 +56,8 @@ def register_form(app: Dash) -> None:
     )
     app.clientside_callback(
         """(clicks) => {
-            if (clicks) dash_clientside.set_props({setting: "seed"}, {value: 1 + Math.floor(Math.random() * 99999)});
+            const value = 1 + Math.floor(Math.random() * 99999);
+            if (clicks) dash_clientside.set_props({setting: "seed"}, {value});
         }""",
         Input("dice", "n_clicks"),
     )

@@ -15,7 +15,7 @@ class Term(NamedTuple):
     vector: Floats
     """(N, D)."""
     factor: Floats | float | None = None
-    """The number in front of the formula's last bracket, such as c₂·r₂; anything that broadcasts to (N, D)."""
+    """The number before the formula's last bracket, such as c₂·r₂; anything that broadcasts to (N, D)."""
     correction: bool = False
     """True for a bounce or a speed limit: zero for most individuals, and shown only where it acts."""
 
@@ -36,7 +36,7 @@ class Move(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False, slots=True)
 class Frame:
-    """A population after `iteration` steps. Arrays are read-only, and fitness is in the problem's own sign."""
+    """A population after `iteration` steps. Arrays are read-only; fitness is in the problem's own sign."""
 
     iteration: int
     evaluations: int

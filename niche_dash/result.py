@@ -42,7 +42,7 @@ class Result:
     """Every frame or, for a run without history, the last alone."""
 
     def __repr__(self) -> str:
-        return f"<Result of {self.settings.algorithm.key} on {self.settings.problem.name}, ending in {self.final}>"
+        return f"<Result of {self.settings.algorithm.key} on {self.settings.problem.name}: {self.final}>"
 
     @property
     def final(self) -> Frame:

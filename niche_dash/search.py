@@ -151,7 +151,7 @@ class Search:
             _links(guides, links),
             MappingProxyType({name: float(v) for name, v in signals.items()}) if signals else _NO_SIGNALS,
             kept,
-            move if self.explain else None,
+            _frozen_move(move) if move and self.explain else None,
         )
 
     def _report(self, points: Floats, cost: Floats) -> tuple[Floats, Floats]:
@@ -189,3 +189,9 @@ def _links(guides: Indices | None, links: Indices | None) -> Indices:
         return _NO_LINKS
     pairs.setflags(write=False)
     return pairs
+
+
+def _frozen_move(move: Move) -> Move:
+    terms = tuple(term._replace(vector=frozen(term.vector)) for term in move.terms)
+    taken = None if move.taken is None else frozen(move.taken)
+    return Move(terms, frozen(move.landing), taken, None if move.parents is None else frozen(move.parents))

@@ -40,7 +40,7 @@ class Settings:
     def read(cls, values: Mapping[str, Any]) -> "Settings":
         """Check settings by name, given as in Python or as the text of a URL. None stands for the default.
 
-        `problem` may be a Problem. Every name that is not a known setting is a parameter of the algorithm.
+        `problem` may be a Problem. Any name that is not a known setting is one of the parameters.
         """
         given = {name: value for name, value in values.items() if value is not None}
         complaints = Complaints()

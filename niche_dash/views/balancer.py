@@ -88,6 +88,8 @@ def balancer_panel() -> Panel:
             {"x": degrees, "y": _KNOTS, "xaxis": "x3", "yaxis": "y3"},
         )
     ]
+    # Plotly makes a subplot only for a trace.
+    rules = {"x": [1], "y": [1], "mode": "none", "xaxis": "x4", "yaxis": "y4"}
     cells = ("rule_left", "rule_bottom", "rule_right", "rule_top")
     layers = (
         Layer("segments", "progress", 0, "progress", "spread", tone="accent", alpha=0.4),
@@ -103,5 +105,11 @@ def balancer_panel() -> Panel:
         Layer("text", "rule_x", "rule_y", text="rule_output", tone="ink", size=12, axes="4"),
     )
     return Panel(
-        "balancer", "detail", "Balancer", stage, (surface, *triangles), layers, "rules light as they fire"
+        "balancer",
+        "detail",
+        "Balancer",
+        stage,
+        (surface, *triangles, rules),
+        layers,
+        "w is the mean of the nine rules, weighted by how strongly each fires",
     )

@@ -17,6 +17,8 @@ Arrays = dict[str, AnyArray]
 PARALLEL_TOP = np.iinfo(np.uint16).max
 """Parallel coordinates travel as 16-bit shares of the box, a quarter of the size of the values."""
 
+MOST_UNCOUNTED_STARS = 50
+
 SMOOTH = ("x", "y", "f", "best_x", "best_y", "best_f", "node_x", "node_y", "parallel", "cursor")
 """The arrays that glide from frame to frame at slow speeds."""
 
@@ -24,9 +26,11 @@ SMOOTH = ("x", "y", "f", "best_x", "best_y", "best_f", "node_x", "node_y", "para
 def fixed_arrays(scene: Scene) -> Arrays:
     problem = scene.problem
     order = np.arange(len(problem.peaks))
-    arrays = _points(scene, "peak_", problem.peaks, problem.peak_values) | {
+    size = np.clip(15 * max(_starred(scene), 1) ** -0.18, 4, 11)
+    arrays: Arrays = _points(scene, "peak_", problem.peaks, problem.peak_values) | {
         "peak_color": niches_of(problem).colors,
-        "peak_size": np.where(order < problem.global_count, 1, 0.62) * star_size(scene),
+        "peak_size": np.where(order < problem.global_count, size, max(0.65 * size, 3.5)),
+        "starred": order[: _starred(scene)],
         "coordinate": np.arange(1, problem.dimension + 1),
     }
     if scene.flat:
@@ -34,14 +38,16 @@ def fixed_arrays(scene: Scene) -> Arrays:
     return arrays
 
 
-def star_size(scene: Scene) -> float:
-    return float(np.clip(15 * max(len(scene.problem.peaks), 1) ** -0.18, 4, 11))
+def _starred(scene: Scene) -> int:
+    """How many of the peaks get a star. Hundreds that do not count would hide those that do."""
+    known = len(scene.problem.peaks)
+    return known if known <= MOST_UNCOUNTED_STARS else scene.counting.total or known
 
 
 def frame_arrays(scene: Scene, frame: Frame) -> Arrays:
     problem, niches = scene.problem, niches_of(scene.problem)
     niche = niches.of(frame.best_position)
-    arrays = _points(scene, "", frame.position, frame.fitness) | {
+    arrays: Arrays = _points(scene, "", frame.position, frame.fitness) | {
         "niche": niche,
         "color": niches.colors[niche],
     }
@@ -91,7 +97,11 @@ def _progress(scene: Scene, frame: Frame, niche: Indices) -> Arrays:
     return (
         {name: np.array([number], dtype=np.float64) for name, number in numbers.items()}
         | _points(scene, "held_", frame.solutions[holders], fitness[holders])
-        | {"found": found, "held_by": np.bincount(niche + 1, minlength=len(problem.peaks) + 1)[found + 1]}
+        | {
+            "lit": found[found < _starred(scene)],
+            "found": found,
+            "held_by": np.bincount(niche + 1, minlength=len(problem.peaks) + 1)[found + 1],
+        }
     )
 
 
@@ -144,12 +154,12 @@ def _move(scene: Scene, move: Move) -> Arrays:
     vectors = np.empty((2, len(move.terms), *move.landing.shape))
     for row, term in enumerate(move.terms):
         vectors[0, row], vectors[1, row] = term.vector, np.nan if term.factor is None else term.factor
+    # Moves are shown to three digits, so single precision serves wherever its range does.
+    extreme = not 1e-15 < np.ptp(scene.problem.bounds) < 1e15
+    shown = vectors[..., scene.plane].astype(np.float64 if extreme else np.float32)
     arrays: Arrays = {}
-    for name, d in zip("xy", scene.plane, strict=False):
-        arrays[f"move_{name}"], arrays[f"factor_{name}"] = (
-            vectors[0, ..., d],
-            vectors[1, ..., d].astype(np.float32),
-        )
+    for d, name in enumerate("xy"[: len(scene.plane)]):
+        arrays[f"move_{name}"], arrays[f"factor_{name}"] = shown[..., d]
     if move.taken is not None:
         arrays["taken"] = move.taken
     if move.parents is not None:

@@ -40,7 +40,7 @@ def figure(show: Show, view: str, iteration: int | None, theme: str) -> "go.Figu
         past.append({name: array for name, array in arrays.items() if array.size == 1 or name == "niche"})
         if iteration in (None, frame.iteration):
             now = arrays
-        if frame.iteration == iteration and not panel.extents:
+        if frame.iteration == iteration and not panel.seeks:
             break
     if now is None:
         raise SettingsError({"iteration": f"iteration must be from 0 to {len(past) - 1}, not {iteration}."})
@@ -48,7 +48,8 @@ def figure(show: Show, view: str, iteration: int | None, theme: str) -> "go.Figu
     layout = resolved(panel.layout, theme) | {"template": "none", "showlegend": True, "hovermode": "closest"}
     for axis, (name, expected) in panel.extents.items():
         layout[axis]["range"] = [
-            end * max(still.series(name).max(), 1) / max(expected, 1) for end in layout[axis]["range"]
+            end * max((still.series if panel.seeks else still.get)(name).max(), 1) / max(expected, 1)
+            for end in layout[axis]["range"]
         ]
     layout["margin"] = {side: room + 14 for side, room in layout.get("margin", {}).items()}
     return go.Figure(
@@ -79,7 +80,7 @@ class _Still:
     def traces(self) -> Iterator[Json]:
         if self.panel.columns:
             values = [self.get(channel) for channel in self.panel.columns.values()]
-            cells = {"values": [values[0] + 1, *values[1:]], "format": ".6~g"}
+            cells = {"values": [values[0] + 1, *values[1:]], "format": [".6~g"]}
             yield {"type": "table", "header": {"values": list(self.panel.columns)}, "cells": cells}
         listed = {""}
         for layer in self.panel.layers:
@@ -148,7 +149,12 @@ class _Still:
             }
         if layer.kind == "points":
             symbol = (_SYMBOLS_IN_SPACE if self.deep else _SYMBOLS).get(layer.symbol, layer.symbol)
-            marker = {"symbol": symbol + "-open" * layer.hollow, "size": 2 * marks["size"], "color": paint}
+            sizes = 2 * marks["size"]
+            marker = {
+                "symbol": symbol + "-open" * layer.hollow,
+                "size": sizes if np.ptp(sizes) else sizes[0],
+                "color": paint,
+            }
             return at | {
                 "mode": "markers",
                 "marker": marker | {"opacity": 1, "line": {"width": int(layer.hollow)}},

@@ -92,7 +92,7 @@ def race_panel(scene: Scene, name: str, pace: str) -> Panel:
         xaxis=axis("", padded(0, end or 1, 0.01), fixedrange=True, tickformat=","),
         yaxis=axis(showgrid=True, nticks=5, fixedrange=True, **scale),
         showlegend=True,
-        legend={"font": {"color": var("ink"), "size": 12}, "y": 0.5},
+        legend={"font": {"color": var("ink"), "size": 12}, "orientation": "h", "y": 1, "yanchor": "bottom"},
         hovermode="x",
         dragmode=False,
     )
@@ -109,6 +109,9 @@ def _time_axis(scene: Scene, **more: object) -> Json:
 
 
 def _count_axis(total: int) -> Json:
+    if total > 40:
+        # Few runs come near so many, and the line would hug the floor.
+        return {"rangemode": "tozero", "autorangeoptions": {"include": 4}}
     return {"range": list(padded(0, total, 0.07)), "tickvals": sorted({0, total // 2, total})}
 
 

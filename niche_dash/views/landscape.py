@@ -99,7 +99,7 @@ def _surface(scene: Scene) -> Panel:
     }
     space |= {
         "aspectratio": {"x": 1, "y": 1, "z": 0.5},
-        "camera": {"eye": {"x": -0.85, "y": -1.35, "z": 1.1}, "center": {"x": 0, "y": 0, "z": -0.15}},
+        "camera": {"eye": {"x": -1.0, "y": -1.5, "z": 1.2}, "center": {"x": 0, "y": 0, "z": -0.15}},
         "hovermode": False,
     }
     # The method's own marks have no height.
@@ -169,7 +169,7 @@ def _actors(scene: Scene) -> tuple[Layer, ...]:
     for overlay in overlays:
         if overlay.kind == "size":
             layers[-1] = replace(
-                layers[-1], size=f"{overlay.detail}_size", label=f"Position; size: {overlay.label}"
+                layers[-1], size=f"{overlay.detail}_size", label=f"Position, sized by {overlay.label.lower()}"
             )
     if scene.single_guide:
         leaders = scene.spot("best_", "leaders")
@@ -178,12 +178,14 @@ def _actors(scene: Scene) -> tuple[Layer, ...]:
         known = "Estimated peak" if scene.problem.estimated else "Known peak"
         star = Layer("points", symbol="star", tone="ink", hollow=True)
         layers += [
-            replace(star, **scene.spot("peak_"), label=known, size="peak_size", alpha=0.7),
+            replace(
+                star, **scene.spot("peak_", "starred"), label=known, size="peak_size[starred]", alpha=0.7
+            ),
             replace(
                 star,
-                **scene.spot("peak_", "found"),
+                **scene.spot("peak_", "lit"),
                 label="Found peak",
-                size="peak_size[found]",
+                size="peak_size[lit]",
                 tone="star",
                 hollow=False,
             ),

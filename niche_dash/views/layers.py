@@ -7,7 +7,7 @@ from typing import Any, Literal
 from .theme import FONT, var
 
 Channel = str | float | None
-"""An array's name, "name[index]" for one array taken at another, or a constant. `index` counts individuals."""
+"""An array's name, "name[index]" for one taken at another, or a constant. `index` counts individuals."""
 
 Json = dict[str, Any]
 
@@ -64,7 +64,7 @@ class Layer:
 
 @dataclass(frozen=True)
 class Panel:
-    """A view. A trace of `data` whose `meta` is {"x": name, "y": name} shows those numbers over the run."""
+    """A view. A trace of `data` whose `meta` is {"x": name, "y": name} plots those over the run."""
 
     key: str
     slot: Literal["main", "side", "detail", "strip"]
@@ -75,7 +75,7 @@ class Panel:
     layers: tuple[Layer, ...] = ()
     note: str = ""
     extents: Mapping[str, tuple[str, int]] = field(default_factory=dict)
-    """Axes that stretch to the largest value of a named number, with the value that they were laid out for."""
+    """Axes that stretch with a named number, and the value of it that they were laid out for."""
     seeks: bool = False
     """Whether x is time, so that a click goes there."""
     columns: Mapping[str, str] = field(default_factory=dict)

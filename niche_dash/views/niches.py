@@ -25,7 +25,7 @@ class Niches:
         """By peak. The last entry is for NO_PEAK."""
         self._basins = None
         self._reach = 0.1 * np.sqrt(problem.dimension)
-        if problem.dimension <= 2 and len(peaks) and not problem.constraint:
+        if problem.dimension <= 2 and len(peaks) and not (problem.constraint and problem.constraint.equality):
             values = (
                 terrain.curve(problem)[1]
                 if problem.dimension == 1
@@ -49,7 +49,8 @@ class Niches:
         return np.where(near == NO_PEAK, self._basins[tuple(cell.T)], near)
 
     def _unit(self, points: Floats) -> Floats:
-        return (points - self._low) / self._width
+        unit: Floats = (points - self._low) / self._width
+        return unit
 
     def _nearest(self, unit: Floats, reach: float) -> Indices:
         peak = self._tree.query(unit, distance_upper_bound=reach)[1]

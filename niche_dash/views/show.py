@@ -90,13 +90,15 @@ class Show:
         return names
 
 
-def rival_values(values: Mapping[str, Any], keys: list[str], place: int) -> dict[str, Any]:
+def _rival_values(values: Mapping[str, Any], keys: list[str], place: int) -> dict[str, Any]:
     """One rival's settings. A bare parameter goes to every rival that has it."""
     declared = [ALGORITHMS[key].parameters if key in ALGORITHMS else {} for key in keys]
     own = {}
     for name, value in sorted(values.items(), key=lambda item: "." in item[0]):
         if numbered := re.fullmatch(rf"([1-{len(keys)}])\.(.+)", name):
-            if int(numbered[1]) == place + 1 and numbered[2] not in RESERVED:
+            if numbered[2] in RESERVED:
+                raise SettingsError({name: f"All rivals share {numbered[2]}: write it with no number."})
+            if int(numbered[1]) == place + 1:
                 own[numbered[2]] = value
         elif name in declared[place] or not any(name in others for others in declared):
             own[name] = value
@@ -105,7 +107,7 @@ def rival_values(values: Mapping[str, Any], keys: list[str], place: int) -> dict
 
 def _rival(values: Mapping[str, Any], keys: list[str], place: int) -> Settings:
     try:
-        return Settings.read(rival_values(values, keys, place))
+        return Settings.read(_rival_values(values, keys, place))
     except SettingsError as error:
         declared = ALGORITHMS[keys[place]].parameters if keys[place] in ALGORITHMS else {}
 

@@ -34,7 +34,8 @@ def slice_origin(problem: Problem) -> Floats:
 @lru_cache(maxsize=32)
 def curve(problem: Problem) -> tuple[Floats, Floats]:
     """A 1-D problem on an even grid; NaN where it is not finite."""
-    x = np.linspace(*problem.bounds[0], CURVE_POINTS)
+    low, high = problem.bounds[0]
+    x = np.linspace(low, high, CURVE_POINTS)
     return x, _finite(problem(x[:, None]))
 
 
@@ -88,7 +89,7 @@ def _shading(cost: Floats) -> np.ndarray[tuple[int, ...], np.dtype[np.uint8]]:
     to_line = np.abs(height - np.clip(np.rint(height), 1, max(bands - 1, 1))) / slope
     # Where lines would crowd into a smear, they fade out.
     line = np.clip(1.1 - to_line, 0, 1) * np.clip(1.2 - 3 * slope, 0, 1)
-    opacity = 8 + 92 * (np.floor(height) / max(bands - 1, 1)) ** 1.6 + 34 * line
+    opacity = 10 + 100 * (np.floor(height) / max(bands - 1, 1)) ** 1.5 + 40 * line
     if not defined.all():
         opacity = (opacity + 14) * (_enlarged(defined.astype(np.float64)) > 0.5)
     return np.asarray(opacity, dtype=np.uint8)

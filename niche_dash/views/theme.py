@@ -4,7 +4,7 @@ import json
 import re
 from typing import Any
 
-# After Okabe and Ito's and Tol's palettes for color-blind readers, darkened or lightened to suit each surface.
+# After Okabe and Ito's and Tol's palettes for color-blind readers, darkened or lightened for each surface.
 _NICHES = {
     "light": ("#0072b2", "#d97a00", "#009e73", "#c2559b", "#4b3aa8", "#8a8a1e", "#2b9fd8", "#a8321a"),
     "dark": ("#56a8f5", "#f5a623", "#2fcf9f", "#ec8fc8", "#a99bff", "#e3dc5a", "#8fe0f0", "#ff7a5c"),

@@ -23,7 +23,7 @@ def topology_panel(scene: Scene) -> Panel:
     assert shape is not None
     size = min(scene.mark_size * (2.2 if count <= NUMBERED_UP_TO else 1), 10)
     if shape == "line":
-        size = float(np.clip(150 / count, 1.3, 10))
+        size = float(np.clip(150 / count, 1.3, 9))
         axes = {
             "xaxis": axis("index", padded(-0.5, count - 0.5, 0.01)),
             "yaxis": hidden_axis((-1, 1), fixedrange=True),
@@ -56,7 +56,7 @@ def topology_panel(scene: Scene) -> Panel:
             color="color[follower]",
             size=size,
             alpha=0.8 if scene.single_guide else 0.3,
-            bend={"line": 0.4, "ring": -0.9 if count > NUMBERED_UP_TO else -0.3, "circle": 0.15}.get(
+            bend={"line": 1.0, "ring": -0.9 if count > NUMBERED_UP_TO else -0.3, "circle": 0.15}.get(
                 shape, 0
             ),
             owner="follower",
@@ -65,7 +65,9 @@ def topology_panel(scene: Scene) -> Panel:
         Layer("points", "node_x", "node_y", color="color", size=size, owner="index", pick=True),
     ]
     if size >= 7:
-        layers.append(Layer("text", "node_x", "node_y", text="index", tone="surface", size=10))
+        layers.append(
+            Layer("text", "node_x", "node_y", text="index", tone="surface", size=1.15 * size, owner="index")
+        )
     layers += [
         Layer(
             "points",

@@ -1,4 +1,11 @@
+import base64
+import io
+import re
+from urllib.parse import parse_qs, urlsplit
+
+import numpy as np
 import pytest
+from PIL import Image
 from playwright.sync_api import expect
 
 from benchmarks import harness
@@ -54,3 +61,99 @@ def new_page(browser, site):
 @pytest.fixture
 def page(new_page):
     return new_page()
+
+
+class Player:
+    """The player as a user meets it: by roles, names and pixels."""
+
+    def __init__(self, page):
+        self.page = page
+        self.root = page.locator("#player")
+
+    def open(self, address, frames=None):
+        self.page.goto(address)
+        return self.loaded(frames)
+
+    def loaded(self, frames=None):
+        expect(self.root).to_have_attribute("data-frames", str(frames) if frames else re.compile(r"\d"))
+        return self
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name, exact=True).first.click()
+
+    def tab(self, name):
+        self.page.get_by_role("tab", name=name, exact=True).click()
+
+    def pick(self, label, option):
+        self.page.get_by_role("combobox", name=label, exact=True).click()
+        self.page.get_by_role("option", name=re.compile(f"^{re.escape(option)}(?![-\\w] )")).first.click()
+
+    def at(self, iteration):
+        expect(self.root).to_have_attribute("data-iteration", str(iteration))
+
+    @property
+    def iteration(self):
+        return int(self.root.get_attribute("data-iteration"))
+
+    @property
+    def query(self):
+        return parse_qs(urlsplit(self.page.url).query)
+
+    def settle(self):
+        self.page.evaluate(
+            "async () => { for (let i = 0; i < 4; i++) await new Promise(requestAnimationFrame) }"
+        )
+
+    def card(self, key="landscape", nth=0):
+        return self.page.locator(f"[data-panel={key}]").nth(nth)
+
+    def ticks(self, axis, **card):
+        """The values and window pixels of an axis's tick marks, as Plotly drew them."""
+        marks = self.card(**card).evaluate(
+            """(card, axis) => [...card.querySelectorAll(`path.${axis}tick`)].map((tick) => {
+                const box = tick.getBoundingClientRect();
+                return [tick.__data__.x, axis === "x" ? box.x + box.width / 2 : box.y + box.height / 2];
+            })""",
+            axis,
+        )
+        return np.array(marks).T
+
+    def pixel(self, point, **card):
+        """Where the axes say that a point is."""
+        self.settle()
+        return [
+            float(np.polyval(np.polyfit(*self.ticks(a, **card), 1), v))
+            for a, v in zip("xy", point, strict=True)
+        ]
+
+    def ink(self, **card):
+        """The window pixels of all that is drawn firmly on a panel's canvas."""
+        self.settle()
+        canvas = self.card(**card).locator("canvas.actors")
+        png = base64.b64decode(canvas.evaluate("(canvas) => canvas.toDataURL()").split(",")[1])
+        opacity, box = np.asarray(Image.open(io.BytesIO(png)))[..., 3], canvas.bounding_box()
+        return (np.argwhere(opacity > 128)[:, ::-1] + 0.5) * box["width"] / opacity.shape[1] + [
+            box["x"],
+            box["y"],
+        ]
+
+    def show_only(self, label):
+        for switch in self.page.locator(".legend button").all():
+            if switch.inner_text() != label:
+                switch.click()
+
+    def drag(self, start, end):
+        self.page.mouse.move(*start)
+        self.page.mouse.down()
+        self.page.mouse.move(*end, steps=4)
+        self.page.mouse.up()
+
+
+@pytest.fixture
+def player(page):
+    return Player(page)
+
+
+@pytest.fixture
+def new_player(new_page):
+    return lambda **options: Player(new_page(**options))

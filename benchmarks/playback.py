@@ -1,0 +1,141 @@
+"""The player against Plotly redrawing the same four panels, and how soon a swarm is on screen.
+
+python -m benchmarks.playback
+"""
+
+import json
+import statistics
+import time
+from typing import Any
+
+from playwright.sync_api import Browser, Page, ViewportSize
+
+import niche_dash as nd
+
+from .harness import chromium, dashboard
+
+WINDOW: ViewportSize = {"width": 1366, "height": 768}
+PANELS = ("landscape", "index-x", "topology", "traces")
+ITERATIONS = 100
+REDRAWN = (10, 50, 90)
+
+# An iteration that the player skips to keep up does not count.
+PLAY = """async (last) => {
+    const player = document.getElementById("player");
+    const drawn = new Set();
+    const start = performance.now();
+    document.querySelector("[aria-label=Play]").click();
+    while (player.dataset.iteration != last) {
+        await new Promise(requestAnimationFrame);
+        drawn.add(player.dataset.iteration);
+    }
+    return (1000 * (drawn.size - 1)) / (performance.now() - start);
+}"""
+
+REDRAW = """async ([text, panels, type]) => {
+    const stages = panels.map((key) => document.querySelector(`[data-panel=${key}] .stage`));
+    const painted = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
+    const frames = JSON.parse(text);
+    const layouts = stages.map((stage) => stage.layout);
+    let start;
+    for (const figures of [frames.at(-1), ...frames]) {
+        await Promise.all(figures.map(({data}, n) =>
+            Plotly.react(stages[n], data.map((trace) => ({...trace, type: n < 3 ? type : "scatter"})), layouts[n])));
+        await painted();
+        start ??= performance.now();
+    }
+    return (1000 * frames.length) / (performance.now() - start);
+}"""
+
+# From the keystroke, so the form's wait for more typing is included.
+CHANGE = """async (seed) => {
+    const player = document.getElementById("player");
+    const input = document.getElementById('{"setting":"seed"}');
+    const start = performance.now();
+    Object.getOwnPropertyDescriptor(HTMLInputElement.prototype, "value").set.call(input, seed);
+    input.dispatchEvent(new Event("input", {bubbles: true}));
+    while (player.dataset.iteration !== "0") await new Promise(requestAnimationFrame);
+    await new Promise((done) => setTimeout(done));
+    return performance.now() - start;
+}"""
+
+
+def loaded(browser: Browser, url: str, population: int, iterations: int = ITERATIONS) -> Page:
+    page = browser.new_page(viewport=WINDOW)
+    page.set_default_timeout(120_000)
+    page.goto(f"{url}?population={population}&iterations={iterations}&speed=60&t=0")
+    page.wait_for_selector(f'#player[data-frames="{iterations + 1}"]')
+    page.wait_for_timeout(500)
+    return page
+
+
+def playback(browser: Browser, url: str) -> None:
+    print("Iterations drawn per second: DNB-FPSO, four panels with arrows (the display allows 60)")
+    print(f"{'particles':>10} {'player':>8} {'Plotly SVG':>11} {'Plotly WebGL':>13} {'times the faster':>17}")
+    for population in (100, 1000, 5000):
+        page = loaded(browser, url, population)
+        ours = page.evaluate(PLAY, ITERATIONS)
+        result = nd.run("dnb-fpso", "himmelblau", population=population, history=False)
+        frames: list[Any] = [[json.loads(result.figure(key, t).to_json()) for key in PANELS] for t in REDRAWN]
+        # In SVG, one redraw of 5,000 particles takes many seconds.
+        kinds = ("scattergl", "scatter") if population < 5000 else ("scattergl",)
+        peers = [page.evaluate(REDRAW, [json.dumps(frames), PANELS, kind]) for kind in kinds]
+        svg = f"{peers[1]:.2f}" if len(peers) > 1 else "not run"
+        print(f"{population:>10,} {ours:>8.1f} {svg:>11} {peers[0]:>13.2f} {ours / max(peers):>17.1f}")
+        page.close()
+
+
+def response(browser: Browser, url: str) -> None:
+    print("\nFrom typing a new seed to its first frame on screen, five uncached runs")
+    for population in (100, 1000):
+        page, delays = loaded(browser, url, population), []
+        for seed in range(2, 7):
+            page.get_by_role("button", name="Step forward").click()
+            page.wait_for_selector('#player[data-iteration="1"]')
+            delays.append(page.evaluate(CHANGE, str(seed)))
+            page.wait_for_selector(f'#player[data-frames="{ITERATIONS + 1}"]')
+            page.wait_for_timeout(300)
+        print(
+            f"{population:>10,} particles: median {statistics.median(delays):.0f} ms, worst {max(delays):.0f} ms"
+        )
+        page.close()
+
+
+def memory(browser: Browser, url: str) -> None:
+    print("\nBrowser memory: JavaScript heap and arrays")
+    for iterations in (1, 100, 1000, 10_000):
+        page = loaded(browser, url, 100, iterations)
+        session = page.context.new_cdp_session(page)
+        session.send("HeapProfiler.collectGarbage")
+        usage = session.send("Runtime.getHeapUsage")
+        print(
+            f"{iterations:>10,} iterations: {(usage['usedSize'] + usage['backingStorageSize']) / 1e6:.0f} MB"
+        )
+        page.close()
+
+
+def start_up(browser: Browser) -> None:
+    seconds = []
+    for _ in range(5):
+        page, start = browser.new_page(viewport=WINDOW), time.perf_counter()
+        with dashboard() as server:
+            page.goto(server.url, wait_until="commit")
+            page.wait_for_function("document.getElementById('player')?.dataset.iteration >= 0")
+            seconds.append(time.perf_counter() - start)
+        page.close()
+    print(
+        f"\nFrom the command to a moving swarm, caches empty: median {statistics.median(seconds):.2f} s of five"
+    )
+
+
+def main() -> None:
+    with chromium() as browser:
+        with dashboard() as server:
+            playback(browser, server.url)
+            response(browser, server.url)
+            memory(browser, server.url)
+        start_up(browser)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,116 @@
+import io
+import json
+import runpy
+import zipfile
+from xml.etree import ElementTree
+
+import numpy as np
+import pandas as pd
+import pytest
+from PIL import Image, ImageColor
+from playwright.sync_api import expect
+
+import niche_dash as nd
+from niche_dash.views.theme import THEMES
+
+SETTINGS = {"population": 12, "iterations": 20, "seed": 5, "c2": 1.8}
+ADDRESS = "/?algorithm=r3pso&population=12&iterations=20&seed=5&c2=1.8&t=1"
+NICHES = [THEMES["light"][f"niche-{n}"] for n in range(4)]
+
+
+@pytest.fixture
+def export(player, page, tmp_path):
+    def download(item):
+        player.press("Export")
+        with page.expect_download() as arriving:
+            page.get_by_role("menuitem", name=item).click()
+        arriving.value.save_as(tmp_path / arriving.value.suggested_filename)
+        return tmp_path / arriving.value.suggested_filename
+
+    return download
+
+
+def test_data_exports_equal_the_same_run_in_python(player, export):
+    player.open(ADDRESS, 21)
+    result = nd.run("r3pso", "himmelblau", **SETTINGS)
+    history = pd.read_csv(export("Full history"), float_precision="round_trip")
+    assert np.array_equal(history[["x1", "x2"]], np.concatenate([frame.position for frame in result.frames]))
+    assert np.array_equal(
+        history["best_fitness"], np.concatenate([frame.best_fitness for frame in result.frames])
+    )
+    assert np.array_equal(pd.read_csv(export("Optima"), float_precision="round_trip"), result.optima)
+    saved = json.loads(export("Settings").read_text())
+    assert saved["version"] == 1
+    assert saved["settings"].items() >= SETTINGS.items()
+    assert np.array_equal(runpy.run_path(export("Python"))["result"].final.position, result.final.position)
+
+
+def test_pictures_hold_the_stage_and_the_swarm(player, page, export):
+    player.open(ADDRESS, 21)
+    frame = nd.run("r3pso", "himmelblau", **SETTINGS).frames[1]
+    box = player.card().locator(".plot").bounding_box()
+    pixels = np.array([player.pixel(point) for point in frame.position]) - [box["x"], box["y"]]
+
+    svg = ElementTree.parse(export("Picture (SVG)")).getroot()
+    dots = [
+        (float(e.get("cx")), float(e.get("cy")))
+        for e in svg.iterfind(".//{*}ellipse")
+        if e.get("fill") != "none"
+    ]
+    assert np.array(dots) == pytest.approx(pixels, abs=1)
+    heads = [e for e in svg.iterfind(".//{*}polygon") if len(e.get("points").split()) == 6]
+    assert len(heads) == len(frame.links)
+    assert svg.find(".//{*}image") is not None
+
+    png = Image.open(export("Picture (PNG)")).convert("RGB")
+    colors = [png.getpixel(tuple(pixel * png.width / box["width"])) for pixel in pixels]
+    # A star or a diamond may lie over one or two.
+    assert sum(color in map(ImageColor.getrgb, NICHES) for color in colors) >= 10
+
+    player.card("topology").get_by_label("Save picture").click()
+    with page.expect_download() as arriving:
+        player.card("topology").get_by_role("button", name="Save as SVG").click()
+    assert len(ElementTree.parse(arriving.value.path()).findall(".//{*}ellipse")) == 12
+
+
+def test_the_animation_is_a_gif_of_the_whole_run(player, export):
+    player.open(f"{ADDRESS}&speed=10", 21)
+    gif = Image.open(export("Animation"))
+    assert (gif.format, gif.n_frames, gif.info["duration"]) == ("GIF", 21, 100)
+    first = np.asarray(gif.convert("RGB"), dtype=int)
+    gif.seek(20)
+    last = np.asarray(gif.convert("RGB"), dtype=int)
+    gold = ImageColor.getrgb(THEMES["light"]["star"])
+    assert not (np.abs(first - gold).sum(axis=2) < 12).any()
+    assert (np.abs(last - gold).sum(axis=2) < 12).sum() > 50, "stars have filled"
+
+
+@pytest.mark.parametrize(
+    ("address", "frames"), [(ADDRESS, 21), ("/compare?algorithm=pso&algorithm=epso&iterations=20", 42)]
+)
+def test_the_html_export_plays_with_the_network_off(player, export, new_player, address, frames):
+    player.open(address, frames)
+    offline = new_player(offline=True).open(export("Player").as_uri(), frames)
+    assert len(offline.ink()) > 100
+    offline.page.get_by_role("slider", name="Speed").fill("60")
+    offline.press("Play")
+    offline.at(20)
+
+
+def test_a_comparison_exports_one_file_for_each_rival(player, export):
+    player.open("/compare?algorithm=r3pso&algorithm=r3pso&2.c1=1&iterations=3", 8)
+    expect(player.page.get_by_role("tab", name="R3PSO, c₁ = 1", exact=True)).to_be_visible()
+    with zipfile.ZipFile(io.BytesIO(export("Settings").read_bytes())) as archive:
+        assert [json.loads(archive.read(name))["settings"]["c1"] for name in archive.namelist()] == [2.05, 1]
+
+
+def test_the_notebook_player_plays_a_function_of_your_own(page):
+    def bowl(x):
+        return float(x @ x)
+
+    problem = nd.Problem(bowl, [(-1, 1)] * 2, name="</title><script>alert(1)</script>")
+    page.set_content(nd.run("dnb-fpso", problem, population=10, iterations=4).player()._repr_html_())
+    frame = page.frame_locator("iframe")
+    expect(frame.get_by_role("heading")).to_contain_text(problem.name)
+    frame.get_by_role("button", name="Play").click()
+    expect(frame.locator("#player")).to_have_attribute("data-iteration", "4")

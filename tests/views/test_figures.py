@@ -1,0 +1,64 @@
+import numpy as np
+import pytest
+
+import niche_dash as nd
+from niche_dash.views.panels import panels_of
+from niche_dash.views.show import Show
+from niche_dash.views.stream import open_scenes
+
+
+def points(figure, name):
+    rows = [np.column_stack([trace.x, trace.y]) for trace in figure.data if trace.name == name]
+    return np.concatenate(rows)
+
+
+def unordered(rows):
+    return sorted(map(tuple, rows))
+
+
+def test_a_still_shows_the_asked_iteration_with_its_arrows():
+    result = nd.run("dnb-fpso", "himmelblau", population=20, iterations=10)
+    frame, figure = result.frames[4], result.figure("landscape", iteration=4)
+    assert unordered(points(figure, "Position")) == unordered(frame.position)
+    arrows = points(figure, "Follows").reshape(-1, 6)[:, :4]
+    expected = frame.best_position[frame.links].reshape(-1, 4)
+    assert np.array(unordered(arrows)) == pytest.approx(np.array(unordered(expected)))
+    assert unordered(points(result.figure(), "Position")) == unordered(result.final.position)
+    assert list(points(result.figure("traces", 4), "w")[:, 1]) == [f.signals["w"] for f in result.frames]
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "dimension"),
+    [
+        ("tnb-fpso", 2),
+        ("r3pso", 1),
+        ("ns-pso", 5),
+        ("spso", 2),
+        ("clearing", 1),
+        ("hillvallea", 2),
+        ("ngsa", 2),
+    ],
+)
+def test_every_view_becomes_a_figure(algorithm, dimension):
+    result = nd.run(
+        algorithm, nd.get_problem("vincent", dimension), population=12, iterations=4, history=False
+    )
+    ((scene, _),) = open_scenes(Show.of([result.settings]))
+    for panel in panels_of(scene):
+        figure = result.figure(panel.key, iteration=2, theme="dark")
+        assert figure.data
+        assert "var(--" not in figure.to_json()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"view": "map"}, "landscape"),
+        ({"iteration": 9}, "from 0 to 3"),
+        ({"theme": "blue"}, "light, dark"),
+        ({"acuracy": 1}, "accuracy"),
+    ],
+)
+def test_a_bad_request_says_what_is_allowed(arguments, message):
+    with pytest.raises(ValueError, match=message):
+        nd.run("pso", "himmelblau", iterations=3).figure(**arguments)

@@ -1,0 +1,176 @@
+import base64
+import io
+import json
+import struct
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from PIL import Image
+
+import niche_dash as nd
+from niche_dash.parameters import SettingsError
+from niche_dash.views import terrain
+from niche_dash.views.niches import NO_PEAK, niches_of
+from niche_dash.views.show import Show
+from niche_dash.views.stream import records
+from niche_dash.views.topology import ring_niches, tree
+
+CHANNELS = ("x", "y", "x2", "y2", "color", "size", "alpha", "text", "owner", "target")
+
+
+def decode(record):
+    length, _ = struct.unpack_from("<II", record)
+    head, offset, arrays = json.loads(record[8 : 8 + length]), 8 + length, {}
+    for name, letter, size in head["arrays"]:
+        arrays[name] = np.frombuffer(record, letter, size, offset)
+        offset += -(-arrays[name].nbytes // 8) * 8
+    assert offset == len(record)
+    return head | {"arrays": arrays}
+
+
+def stream(**query):
+    return [decode(record) for record in records(Show.read(query.items()))]
+
+
+def panel_keys(**query):
+    return {panel["key"] for panel in stream(iterations=0, **query)[0]["runs"][0]["panels"]}
+
+
+def test_the_stream_holds_the_frames_exactly():
+    _, *frames, end = stream(algorithm="r3pso", problem="vincent", dimension=3, across=3, up=1, iterations=5)
+    expected = nd.run("r3pso", nd.get_problem("vincent", 3), iterations=5).frames
+    assert end["type"] == "end"
+    for sent, frame in zip(frames, expected, strict=True):
+        arrays = sent["arrays"]
+        assert np.array_equal(np.column_stack([arrays["x"], arrays["y"]]), frame.position[:, [2, 0]])
+        assert np.array_equal(arrays["best_f"], frame.best_fitness)
+        assert np.array_equal(np.column_stack([arrays["follower"], arrays["guide"]]), frame.links)
+    moved = frames[1]["arrays"]["move_x"].reshape(-1, 100).sum(axis=0)
+    assert moved == pytest.approx(expected[1].position[:, 2] - expected[0].position[:, 2], abs=1e-5)
+
+
+@pytest.mark.parametrize("dimension", [1, 2, 5])
+@pytest.mark.parametrize("algorithm", nd.ALGORITHMS)
+def test_every_layer_names_arrays_that_every_frame_has(algorithm, dimension):
+    show, *frames, _ = stream(
+        algorithm=algorithm, problem="rastrigin", dimension=dimension, population=12, iterations=8
+    )
+    panels = show["runs"][0]["panels"]
+    channels = [layer.get(name) for panel in panels for layer in panel["layers"] for name in CHANNELS]
+    channels += [channel for panel in panels for channel in panel["columns"].values()]
+    for frame in frames:
+        arrays = show["arrays"] | frame["arrays"] | {"index": np.arange(len(frame["arrays"]["x"]))}
+        for channel in {channel for channel in channels if isinstance(channel, str)}:
+            name, _, index = channel.removesuffix("]").partition("[")
+            assert name in arrays
+            assert not index or ((arrays[index] >= 0) & (arrays[index] < len(arrays[name]))).all()
+
+
+@pytest.mark.parametrize("problem", nd.PROBLEMS)
+def test_every_benchmark_can_be_shown(problem):
+    show, first, *_ = stream(problem=problem, iterations=1, population=10)
+    assert show["peaks"]["total"] == nd.get_problem(problem).global_count
+    assert len(first["arrays"]["color"]) == 10
+
+
+@pytest.mark.parametrize(
+    "formula", ["0x+0y", "sqrt(-1-x^2-y^2)", "1/x", "ln(x y)", "1e300 x^5 y", "sqrt(-1-x^2)", "7", "x+y+z"]
+)
+def test_awkward_landscapes_can_be_shown(formula):
+    assert stream(formula=formula, bounds="-5..5", iterations=3)[-1]["type"] == "end"
+
+
+def test_no_panel_shows_what_the_method_lacks():
+    assert {"topology", "balancer"} <= panel_keys(algorithm="dnb-fpso")
+    assert "balancer" not in panel_keys(algorithm="dnb-fpso", inertia="constant")
+    assert "topology" not in panel_keys(algorithm="crowding-de")
+
+
+def test_a_point_belongs_to_the_peak_uphill_and_not_to_the_nearest():
+    problem = nd.get_problem("two-peak-trap")
+    peaks = niches_of(problem).of(np.array([[0.0], [12.0], [14.9], [15.1], [20.0]]))
+    assert problem.peaks[peaks, 0].tolist() == [0, 0, 0, 20, 20]
+
+
+def test_basins_in_two_dimensions_match_the_valleys_of_a_separable_function():
+    problem = nd.get_problem("vincent", 2)
+    points = np.random.default_rng(0).uniform(1, 10, (500, 2))
+    turns = (10 * np.log(points) - np.pi / 2) / (2 * np.pi)
+    clear = (np.abs(turns - np.rint(turns)) < 0.42).all(axis=1)
+    uphill = np.exp((np.pi / 2 + 2 * np.pi * np.rint(turns)) / 10)
+    assert problem.peaks[niches_of(problem).of(points[clear])] == pytest.approx(uphill[clear])
+
+
+def test_neighboring_peaks_differ_in_color_and_flat_ground_has_none():
+    problem = nd.get_problem("rastrigin", 2)
+    colors = niches_of(problem).colors
+    pairs = np.argwhere(np.triu(np.linalg.norm(problem.peaks[:, None] - problem.peaks, axis=2) < 1.1, 1))
+    assert (colors[pairs[:, 0]] != colors[pairs[:, 1]]).all()
+    hump = nd.get_problem("hump", 2)
+    points = np.random.default_rng(0).random((200, 2))
+    assert np.mean(niches_of(hump).of(points[hump(points) == 0]) == NO_PEAK) > 0.8
+
+
+def test_the_map_is_blank_where_a_formula_is_undefined_and_strongest_at_the_best():
+    problem = nd.Problem.from_formula("sqrt(x) + y", [(-1, 1), (-1, 1)], maximize=True)
+    source = terrain.contour_map(problem, 0, 1, terrain.whole(problem, 0, 1))["source"]
+    opacity = np.asarray(Image.open(io.BytesIO(base64.b64decode(source.split(",")[1]))).convert("RGBA"))[
+        ..., 3
+    ]
+    assert not opacity[:, :395].any()
+    assert opacity[0, -1] > opacity[-1, -1] > 0
+
+
+def test_ring_bands_are_the_niches_of_lis_figure_6():
+    first, last = ring_niches(np.array([0, 2, 2, 3, 5, 5, 7, 7, 8, 0]))
+    # The niche of particles 9 and 0 wraps around, and so has a band at each end.
+    assert list(zip(first, last, strict=True)) == [(0, 0), (1, 2), (3, 3), (4, 5), (6, 7), (8, 8), (9, 9)]
+
+
+@given(st.lists(st.integers(0, 99), min_size=1, max_size=30))
+def test_in_the_tree_followers_hang_below_their_guides_and_never_coincide(picks):
+    guides = np.array([pick % (i + 1) for i, pick in enumerate(picks)])
+    x, y = tree(guides, np.zeros(len(guides), dtype=int))
+    roots = guides == np.arange(len(guides))
+    assert (y[roots] == 1).all()
+    assert (y[~roots] < y[guides[~roots]]).all()
+    assert len(set(zip(x, y, strict=True))) == len(guides)
+
+
+def test_rivals_share_a_start_and_a_budget_and_take_their_own_parameters():
+    query = [
+        ("algorithm", "epso"),
+        ("algorithm", "lsepso"),
+        ("iterations", "10"),
+        ("w", "0.5"),
+        ("2.w", "0.4"),
+        ("n", "2"),
+    ]
+    show = Show.read(query)
+    assert [run.parameters.w for run in show.runs] == [0.5, 0.4]
+    assert show.runs[1].parameters.n == 2
+    frames = [frame for frame in map(decode, records(show)) if frame["type"] == "frame"]
+    assert np.array_equal(frames[0]["arrays"]["x"], frames[1]["arrays"]["x"])
+    spent = [frame["arrays"]["evaluations"][0] for frame in frames]
+    assert spent == sorted(spent)
+    assert spent[-2:] == [1100, 1100]
+
+
+@pytest.mark.parametrize(
+    ("query", "controls"),
+    [
+        ("algorithm=pso&algorithm=nope", {"2.algorithm"}),
+        ("algorithm=pso&algorithm=epso&2.c1=9&seed=x", {"2.c1", "seed"}),
+        ("algorithm=pso&algorithm=epso&sigma=1", {"sigma"}),
+        ("algorithm=pso&algorithm=epso&3.c1=1", {"3.c1"}),
+        ("algorithm=pso&algorithm=epso&2.seed=4", {"2.seed"}),
+        ("&".join(["algorithm=pso"] * 5), {"algorithm"}),
+        ("problem=sphere&dimension=3&across=2&accuracy=-1", {"up", "accuracy"}),
+    ],
+)
+def test_each_bad_value_is_reported_under_its_control(query, controls):
+    with pytest.raises(SettingsError) as error:
+        Show.read(pair.split("=") for pair in query.split("&"))
+    assert set(error.value.messages) == controls
