@@ -33,7 +33,7 @@ def layout(_: Query) -> Component:
         "An hour on niching, one run at a time. Open a lesson and press Play, or go from caption to caption. "
         "Then change a setting and see what survives."
     )
-    own = ["To add your own, put a TOML file in the folder that ", html.Code(FOLDER_VARIABLE), " names."]
+    own = f"To add your own, put a TOML file in the folder that {FOLDER_VARIABLE} names."
     return html.Main(
         [html.H1("Lessons"), html.P(introduction), *_faults(faults), *sections, html.P(own)],
         className="lessons",
