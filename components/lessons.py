@@ -177,9 +177,10 @@ def read_lesson(key: str, data: bytes) -> Lesson:
 def _text(fields: Mapping[str, Any], name: str) -> str:
     if name not in fields:
         raise ValueError(f"{name} is missing. It belongs above the first [[captions]].")
-    if not isinstance(fields[name], str) or not one_line(fields[name]):
+    if not isinstance(fields[name], str) or not fields[name].strip():
         raise ValueError(f"{name} must be some text in quotes, not {quote(fields[name])}.")
-    return one_line(fields[name])
+    # Not `one_line`, which would drop the zero-width joiners of Persian and of emoji.
+    return " ".join(fields[name].split())
 
 
 def _settings(text: str) -> Pairs:

@@ -141,6 +141,11 @@ def test_a_bad_file_is_named_with_its_cause_and_hides_no_other(folder, old, new,
     assert [lesson.key for lesson in lessons] == [*(lesson.key for lesson in BUILT_IN), "mine"]
 
 
+def test_text_keeps_its_zero_width_joiners():
+    title = "می\u200cرود"
+    assert read_lesson("mine", GOOD.replace("Café σ", title).encode()).title == title
+
+
 def test_a_folder_as_people_keep_it(folder):
     (folder / "Week 2.TOML").write_text(GOOD, encoding="utf-8")
     (folder / "notepad.toml.txt").write_text(GOOD, encoding="utf-8")
