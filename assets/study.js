@@ -62,7 +62,7 @@ const setProps = (id, props) => /** @type {any} */ (window).dash_clientside.set_
 /** Each option in one piece, so that no line ends in its hyphens. @param {string} command */
 function showCommand(command) {
   const options = command.split(/ (?=--)/).flatMap((option) => [" ", element("span", {}, option)]);
-  document.getElementById("study-command")?.replaceChildren(...(command ? options.slice(1) : []));
+  document.getElementById("study-command")?.replaceChildren(...options.slice(1));
 }
 
 class Study {
@@ -258,7 +258,7 @@ class Study {
       if (signal.aborted) return;
       const refusal = error instanceof Refusal ? error : new Refusal({ errors: { server: cause(error) } });
       [this.planned, this.errors] = [0, refusal.errors];
-      showCommand(refusal.command ?? "");
+      showCommand(refusal.command ?? "niche-bench study --help");
     }
     this.form.complain(this.errors);
     // A message in a closed fold, or far down the form, would leave the button dead for no visible reason.

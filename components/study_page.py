@@ -102,7 +102,7 @@ def _shapes(controls: Controls) -> list[Component]:
             options = [{"value": each, "label": f"{each}-D"} for each in sizes]
             fields.append(controls.select(name, benchmark.name, size, options, (), allowDeselect=False))
         if benchmark.seeded:
-            fields.append(controls.field(replace(INSTANCE, label=f"{benchmark.name} instance"), f"{key}."))
+            fields.append(controls.field(replace(INSTANCE, label=f"Instance of {key}"), f"{key}."))
     return [side_by_side(fields)]
 
 
