@@ -44,6 +44,7 @@ export function pixelsOf(placement, end = false) {
     projection.deep ? moment.get(z) : [],
   );
   if (layer.y === undefined) pixels[1].fill(projection.box.top + (end ? projection.box.height : 0));
+  if (end && layer.x2 === undefined) pixels[0].fill(projection.box.left + projection.box.width);
   return pixels;
 }
 
@@ -63,9 +64,12 @@ const KINDS = {
   arrows(pen, placement, size) {
     const [[x, y], [x2, y2]] = [pixelsOf(placement), pixelsOf(placement, true)];
     const { layer, projection, scale } = placement;
-    const room = 0.46 * projection.box.height;
+    const { top, height } = projection.box;
     return (i, bold) => {
       const head = Math.min(3 + size(i) * 0.9, 9 * scale) + (bold ? 3 : 0);
+      const below = (y[i] + y2[i]) / 2 - top;
+      // A bow keeps inside the plot.
+      const room = Math.max(4, 0.92 * (layer.bend * (x2[i] - x[i]) > 0 ? below : height - below));
       pen.arrow(x[i], y[i], x2[i], y2[i], head, bold ? 2 * scale : scale, size(i), layer.bend, room);
     };
   },

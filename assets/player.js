@@ -224,7 +224,7 @@ export class Player extends EventTarget {
       for (const [run, card] of this.board.stages.entries()) {
         const sliced = card.plot?.panel.title === "Slice" ? "slice" : "";
         card.annotate(
-          [sliced, `iteration ${grouped(moments[run].index)}`, peaksHeld(moments[run])].filter(Boolean).join(" · "),
+          [peaksHeld(moments[run]), `iteration ${grouped(moments[run].index)}`, sliced].filter(Boolean).join(" · "),
         );
       }
     }

@@ -236,13 +236,14 @@ export class Plot {
 }
 
 /** The swarm and the method's marks give way to a selection; the peaks and the charts do not. */
-const fades = (/** @type {Layer} */ { owner, label, symbol }) => owner !== undefined || (label && symbol !== "star");
+const fades = (/** @type {Layer} */ { kind, owner, label, symbol }) =>
+  kind !== "text" && symbol !== "star" && Boolean(owner ?? label);
 
 /** @param {Pen} pen @param {Placement[]} placements @param {number | null} selected */
 function paint(pen, placements, selected) {
   for (const placement of placements.filter(({ layer }) => layer.kind !== "move")) {
     pen.clip(placement.projection.box);
-    const fade = selected !== null && fades(placement.layer) ? 0.3 : 1;
+    const fade = selected !== null && fades(placement.layer) ? 0.35 : 1;
     if (placement.layer.kind === "stack") drawStack(pen, placement);
     else drawLayer(pen, placement, { fade });
     pen.clip(null);

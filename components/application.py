@@ -23,30 +23,15 @@ from .workbench import COMPARE, EXPLORE
 
 PAGES = (EXPLORE, COMPARE, STUDY, LESSONS)
 
+# Ours in place of Mantine's ten, from text to background.
+DARK_GRAYS = ("ink", "muted", "muted", "faint", "edge", "border", "well", "surface", "page", "page")
 MANTINE_THEME = {
     "fontFamily": theme.FONT,
     "primaryColor": "indigo",
     "primaryShade": 8,
     "defaultRadius": 6,
     "respectReducedMotion": True,
-    # Mantine's own dark grays, from text to background, tinted like ours.
-    "colors": {
-        "dark": [
-            theme.THEMES["dark"][name]
-            for name in (
-                "ink",
-                "muted",
-                "muted",
-                "faint",
-                "edge",
-                "border",
-                "well",
-                "surface",
-                "page",
-                "page",
-            )
-        ]
-    },
+    "colors": {"dark": [theme.THEMES["dark"][name] for name in DARK_GRAYS]},
 }
 
 

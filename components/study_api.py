@@ -3,18 +3,14 @@
 So any worker can answer, and a study ends when its tab stops asking. pandas loads with the first request.
 """
 
-import copy
 import time
-from contextlib import ExitStack
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from flask import Blueprint, Response, jsonify, request
 from werkzeug.exceptions import RequestEntityTooLarge
 
-from niche_dash.arrays import Floats
+from niche_dash.frames import Frames
 from niche_dash.parameters import Parameter, SettingsError
-from niche_dash.settings import read_problem
 
 from .admission import Room, heavy_work
 from .api import keep_nothing, refuse
@@ -113,33 +109,29 @@ def _results_file() -> bytes:
 
 
 def _measure_in_turns(run: "Run") -> "Row":
-    """A run's row. At each evaluation it gives way to other visitors if its turn is up, and checks its time.
+    """A run's row. Between frames it gives way to other visitors if its turn is up, and checks its time.
 
     No count of evaluations bounds that time, since some parameters make an iteration arbitrarily dear.
     """
     from niche_dash.studies import measure_run
-    from niche_dash.studies.rows import planned_row
 
-    problem, turn, turn_end = read_problem(run.values), ExitStack(), 0.0
     # Processor time, so that a busy server refuses no run that an idle one would make.
     end = time.thread_time() + RUN_SECONDS
 
-    def function(points: Floats) -> Any:
-        nonlocal turn_end
-        if time.thread_time() > end:
-            raise TimeoutError
-        if time.monotonic() > turn_end:
-            turn.close()
-            turn.enter_context(TURNS.take(SENIOR_SECONDS))
-            turn_end = time.monotonic() + TURN_SECONDS
-        return problem.function(points)
+    def in_turns(frames: Frames) -> Frames:
+        while time.thread_time() <= end:
+            with TURNS.take(SENIOR_SECONDS):
+                turn_end = time.monotonic() + TURN_SECONDS
+                for frame in frames:
+                    yield frame
+                    if time.monotonic() > turn_end:
+                        break
+                else:
+                    return
+        raise TimeoutError
 
-    watched = copy.copy(problem)
-    watched.function = function
-    values: dict[str, Any] = {**run.values, "problem": watched}
-    with turn:
-        row, planned = measure_run(replace(run, values=values)), planned_row(run)
+    row = measure_run(run, in_turns)
     if row["error"] and time.thread_time() > end:
         message = f"A run of {run.variant} on {run.case} takes over {RUN_SECONDS} s. {ELSEWHERE}"
         raise SettingsError({"study": message})
-    return row | {name: planned[name] for name in ("problem", "settings")}
+    return row

@@ -10,7 +10,7 @@ from ..parameters import parameter
 from ..search import Search
 from . import gravity
 from .boundaries import boundary_parameter
-from .catalog import algorithm
+from .catalog import Overlay, algorithm
 from .neighbors import links_to
 from .scaling import quality
 
@@ -43,7 +43,7 @@ def _heaviest_others(attractors: Indices, mass: Floats) -> Indices:
     source="Rashedi, Nezamabadi-pour and Saryazdi (2009), with the settings of public copies of their code",
     parameters=Gravitational,
     topology="circle",
-    overlays=(gravity.MASS,),
+    overlays=(gravity.MASS, Overlay("points", "Best so far", "record", symbol="square")),
     choices=(
         *gravity.CHOICES,
         "The original G₀ = 100 on a box 200 wide is g0=0.5. The default is stronger, because in a run of "
@@ -70,7 +70,7 @@ def gsa(search: Search, law: Gravitational) -> Frames:
             solutions=(np.vstack([position, record]), np.append(cost, record_cost)),
             links=_heaviest_others(attractors, mass),
             signals={"K": k, "G": g},
-            details={"mass": mass},
+            details={"mass": mass, "record": record[None]},
             move=move,
         )
         pull = g * mass[attractors] / mass.sum()

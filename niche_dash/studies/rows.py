@@ -4,7 +4,7 @@ import csv
 import io
 import itertools
 import time
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
@@ -14,6 +14,7 @@ import pandas as pd
 from ..arrays import Indices, Mask
 from ..counting import Counting
 from ..files import one_line, safe_cell
+from ..frames import Frames
 from ..measures import measure
 from ..parameters import Value
 from ..plugins import locate
@@ -68,14 +69,17 @@ Row = dict[str, Value]
 AnyRow = Mapping[str, Any] | pd.Series
 
 
-def measure_run(run: Run) -> Row:
-    """Compute one run's row. Only `seconds` depends on anything else. An error is recorded, not raised."""
+def measure_run(run: Run, paced: Callable[[Frames], Frames] = iter) -> Row:
+    """Compute one run's row. Only `seconds` depends on anything else. An error is recorded, not raised.
+
+    The frames pass through `paced`, which lets a server take turns between them.
+    """
     start = time.perf_counter()
     try:
         settings = Settings.read(run.values)
         if (note := one_line(settings.problem.note)) != run.note:
             raise ValueError(f"This worker has other data for the problem. {note}")
-        measures = measure(settings.steps(), Counting.read(settings.problem, run.values))
+        measures = measure(paced(settings.steps()), Counting.read(settings.problem, run.values))
     except Exception as error:
         row = failed_row(run, ": ".join(filter(None, (locate(error), type(error).__name__, str(error)))))
     else:

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from ..arrays import AnyArray, Floats, Indices
 from ..frames import Frame, Move
@@ -26,16 +27,26 @@ SMOOTH = ("x", "y", "f", "best_x", "best_y", "best_f", "node_x", "node_y", "para
 def fixed_arrays(scene: Scene) -> Arrays:
     problem = scene.problem
     order = np.arange(len(problem.peaks))
-    size = np.clip(15 * max(_starred(scene), 1) ** -0.18, 4, 11)
+    size = _star_size(scene)
     arrays: Arrays = _points(scene, "peak_", problem.peaks, problem.peak_values) | {
         "peak_color": niches_of(problem).colors,
-        "peak_size": np.where(order < problem.global_count, size, max(0.65 * size, 3.5)),
+        "peak_size": np.where(order < problem.global_count, size, max(0.75 * size, 3.5)),
         "starred": order[: _starred(scene)],
         "coordinate": np.arange(1, problem.dimension + 1),
     }
     if scene.flat:
         arrays["curve_x"], arrays["curve_f"] = terrain.curve(problem)
     return arrays
+
+
+def _star_size(scene: Scene) -> float:
+    """A radius at which stars stay apart on a plot of the usual 400 pixels."""
+    problem, count = scene.problem, _starred(scene)
+    stars = np.unique(
+        (problem.peaks[:count] / np.ptp(problem.bounds, axis=1))[:, scene.plane].round(4), axis=0
+    )
+    spacing = np.median(np.asarray(KDTree(stars).query(stars, k=2)[0])[:, 1]) if count else np.inf
+    return float(np.clip(min(16 * max(count, 1) ** -0.16, 260 * spacing), 4, 11))
 
 
 def _starred(scene: Scene) -> int:

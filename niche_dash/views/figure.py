@@ -129,6 +129,8 @@ class _Still:
         if layer.y is None:
             bounds = self.panel.layout[f"yaxis{layer.axes}"].get("range") or self._extremes(layer.axes)
             marks["y"], marks["y2"] = np.array(bounds[:1]), np.array(bounds[1:])
+        if layer.kind == "bands" and layer.x2 is None:
+            marks["x2"] = self.series(layer.x)[-1:]
         return dict(zip(marks, np.broadcast_arrays(*marks.values()), strict=True))
 
     def _extremes(self, axes: str) -> list[float]:

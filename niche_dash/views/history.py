@@ -33,7 +33,7 @@ def traces_panel(scene: Scene) -> Panel:
         title = f"{series[0][0]} (solid), {series[1][0]} (dotted)" if len(series) > 1 else series[0][0]
         stage["annotations"].append(caption(title, left, 1, xshift=-4))
         extents[f"xaxis{suffix}"] = ("iteration", scene.settings.expected_iterations)
-        layers.append(Layer("segments", "cursor", x2="cursor", tone="ink", alpha=0.55, axes=suffix))
+        layers += _now("cursor", suffix)
         for (name, channel), tone, dash in zip(series, ("accent", "muted"), ("solid", "dot"), strict=False):
             data.append(
                 _trace(name, "iteration", channel, tone, dash)
@@ -54,7 +54,7 @@ def timeline_panel(scene: Scene) -> Panel:
     )
     layers = (
         Layer("stack", "iteration", "niche", color="peak_color", alpha=0.85),
-        Layer("segments", "cursor", x2="cursor", tone="ink", size=2),
+        *_now("cursor"),
     )
     note = "how many stand on each peak; gray: on none"
     extents = {
@@ -96,12 +96,18 @@ def race_panel(scene: Scene, name: str, pace: str) -> Panel:
         hovermode="x",
         dragmode=False,
     )
-    layers = (
-        Layer("segments", time, x2=time, tone="ink", alpha=0.25),
-        Layer("points", time, channel, tone=tone, size=4),
-    )
+    # The first rival's frames place the cursor for all.
+    layers = (*(_now(time) if scene.rival == 0 else ()), Layer("points", time, channel, tone=tone, size=4))
     trace = _trace(html.escape(name), time, channel, tone, DASHES[scene.rival])
     return Panel("race", "strip", title, stage, (trace,), layers, f"by {pace}", seeks=True)
+
+
+def _now(time: str, axes: str = "") -> tuple[Layer, Layer]:
+    """A cursor, and a veil over what is yet to come."""
+    return (
+        Layer("bands", time, tone="surface", alpha=0.55, axes=axes),
+        Layer("segments", time, x2=time, tone="ink", alpha=0.55, axes=axes),
+    )
 
 
 def _time_axis(scene: Scene, **more: object) -> Json:

@@ -150,7 +150,10 @@ def swarm_marks(scene: Scene, size: float, now: dict[str, Any], best: dict[str, 
 
 def _actors(scene: Scene) -> tuple[Layer, ...]:
     size, anchor, overlays = scene.mark_size, scene.anchor, scene.settings.algorithm.overlays
-    layers = [layer for overlay in overlays for layer in _overlay(scene, overlay)]
+    own = [layer for overlay in overlays for layer in _overlay(scene, overlay)]
+    # Frames around points go on top, where a star cannot hide them.
+    frames = [layer for layer in own if layer.symbol in ("square", "triangle")]
+    layers = [layer for layer in own if layer not in frames]
     if scene.topology:
         arrows = Layer(
             "arrows",
@@ -190,7 +193,7 @@ def _actors(scene: Scene) -> tuple[Layer, ...]:
                 hollow=False,
             ),
         ]
-    return (*layers, Layer("move", **scene.spot()))
+    return (*layers, *frames, Layer("move", **scene.spot()))
 
 
 def diamonds(size: float) -> Layer:

@@ -19,7 +19,7 @@ class Layer:
     points     a `symbol` of radius `size` at (x, y)
     segments   from (x, y) to (x2, y2); with no y, across the whole height
     arrows     the same with a head, bowed to the left by `bend` times their length
-    bands      rectangles from (x, y) to (x2, y2); with no y, across the whole height
+    bands      from (x, y) to (x2, y2); with no y, the whole height; with no x2, to the right edge
     circles    ellipses around (x, y) with the radii (x2, y2)
     text       the number `text` at (x, y)
     lines      y is a matrix, row by row, and each row a polyline over x

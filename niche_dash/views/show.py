@@ -80,13 +80,11 @@ class Show:
         names = []
         for run in self.runs:
             twins = [other.parameters for other in self.runs if other.algorithm is run.algorithm]
-            differences = [
-                f"{declared.label} = {'automatic' if value is None else value}".removesuffix(".0")
-                for name, declared in run.algorithm.parameters.items()
-                for value in [getattr(run.parameters, name)]
-                if any(getattr(twin, name) != value for twin in twins)
-            ]
-            names.append(", ".join([run.algorithm.name, *differences]))
+            own = {p: getattr(run.parameters, name) for name, p in run.algorithm.parameters.items()}
+            differing = [p for p in own if any(getattr(twin, p.name) != own[p] for twin in twins)]
+            telling = [p for p in differing if own[p] != p.default] or differing[:1]
+            values = (f"{p.label} = {'automatic' if own[p] is None else own[p]}" for p in telling)
+            names.append(", ".join([run.algorithm.name, *(value.removesuffix(".0") for value in values)]))
         return names
 
 

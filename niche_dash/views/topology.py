@@ -34,6 +34,8 @@ def topology_panel(scene: Scene) -> Panel:
         stage = layout((4, 4, 4, 4), xaxis=hidden_axis((-1.1, 1.1)), yaxis=square)
         size = min(size, max(300 / count, 1.3))
     else:
+        if shape == "tree":
+            size = min(size, max(190 / count, scene.mark_size))
         stage = layout((4, 4, 4, 4), xaxis=hidden_axis((-0.04, 1.04)), yaxis=hidden_axis((-0.08, 1.08)))
     layers = [
         Layer(
@@ -56,9 +58,7 @@ def topology_panel(scene: Scene) -> Panel:
             color="color[follower]",
             size=size,
             alpha=0.8 if scene.single_guide else 0.3,
-            bend={"line": 1.0, "ring": -0.9 if count > NUMBERED_UP_TO else -0.3, "circle": 0.15}.get(
-                shape, 0
-            ),
+            bend={"line": 1.0, "ring": -0.9 if count > NUMBERED_UP_TO else 0.3, "circle": 0.15}.get(shape, 0),
             owner="follower",
             target="guide",
         ),
