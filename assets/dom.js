@@ -63,3 +63,12 @@ export function download(blob, name) {
 
 /** Let the browser paint and handle input in the middle of long work. */
 export const breathe = () => new Promise((resume) => setTimeout(resume));
+
+/** The copy of Plotly beside this module. @returns {Promise<any>} */
+export const loadPlotly = () =>
+  new Promise((resolve, reject) => {
+    const script = element("script", { src: new URL("plotly.js", import.meta.url).href });
+    script.addEventListener("load", () => resolve(/** @type {any} */ (window).Plotly));
+    script.addEventListener("error", () => reject(new Error("Plotly did not load.")));
+    document.head.append(script);
+  });

@@ -16,10 +16,12 @@ export class Form {
   rendered = { version: -1, values: {}, reshapes: {}, viewing: [] };
   #version = 0;
 
-  /** @param {(name: string, value: string) => void} edited */
-  constructor(edited) {
+  /** @param {(name: string, value: string) => void} edited @param {() => void} appeared Dash may come after the run. */
+  constructor(edited, appeared) {
     const report = (/** @type {{rendered: Rendered, values: Record<string, string>}} */ { rendered, values }) => {
+      const first = !this.ready;
       if (rendered.version !== this.rendered.version) this.rendered = structuredClone(rendered);
+      if (first) queueMicrotask(appeared);
       for (const [name, value] of Object.entries(values)) {
         if (value === this.rendered.values[name]) continue;
         this.rendered.values[name] = value;
@@ -31,6 +33,10 @@ export class Form {
     if (early) queueMicrotask(() => report(early));
   }
 
+  get ready() {
+    return this.rendered.version >= 0;
+  }
+
   /** Whether a form has been asked for and has not come yet. */
   get pending() {
     return this.rendered.version < this.#version;
@@ -38,6 +44,8 @@ export class Form {
 
   /** @param {URLSearchParams} query */
   render(query) {
+    // The first form is rendered from the address as it is by then.
+    if (!this.ready) return;
     this.#version += 1;
     store("form-request", { version: this.#version, query: String(query) });
   }

@@ -1,6 +1,7 @@
 /** Explore and Compare: keeps the address, the form and the player in step. The address is the truth. */
 
 import { currentQuery, readState, settingsOf, withSetting, withState, writeQuery } from "./address.js";
+import { loadPlotly } from "./dom.js";
 import { Form } from "./form.js";
 import { Player } from "./player.js";
 import { wireSharing } from "./sharing.js";
@@ -14,11 +15,16 @@ const WRITE_DELAY_MS = 120;
 const ask = (/** @type {string} */ path, /** @type {URLSearchParams} */ query, /** @type {AbortSignal} */ signal) =>
   fetch(`api/${path}?${query}`, { signal });
 
+// It is slow to start, so it does while the first run is on its way.
+const plotly = loadPlotly();
+
 class Page {
   /** The settings of the run that shows. */
   shown = /** @type {URLSearchParams | null} */ (null);
   /** @type {Record<string, string>} */
   errors = {};
+  /** @type {string[]} */
+  #stateComplaints = [];
   #asking = new AbortController();
   /** @type {AbortController | null} */
   #streaming = null;
@@ -30,7 +36,10 @@ class Page {
   /** @param {HTMLElement} root */
   constructor(root) {
     this.player = new Player(root);
-    this.form = new Form((name, value) => this.#edit(name, value));
+    this.form = new Form(
+      (name, value) => this.#edit(name, value),
+      () => (Object.keys(this.errors).length || this.#stateComplaints.length) && this.#complain(),
+    );
     this.player.addEventListener("change", () => this.#record());
     this.player.addEventListener("zoom", (event) => this.#sharpen(/** @type {CustomEvent} */ (event).detail));
     window.addEventListener("popstate", () => {
@@ -49,17 +58,20 @@ class Page {
     this.#asking = asking;
     const { player } = this;
     const settings = settingsOf(currentQuery());
-    const { complaints } = readState(currentQuery());
+    this.#stateComplaints = readState(currentQuery()).complaints;
     player.root.setAttribute("aria-busy", "true");
     try {
       let answer = await this.#request(settings, asking.signal);
-      this.#complain(answer.errors, complaints);
+      this.errors = answer.errors;
+      this.#complain();
       // With no good run to keep up, show what the rest of the address describes.
       for (let tries = 3; !answer.body && !this.shown && tries; tries--) {
         const bad = tries > 1 ? Object.keys(answer.errors) : [...settings.keys()];
         for (const name of bad) settings.delete(name.replace(/^\d\.algorithm$/, "algorithm"));
         answer = await this.#request(settings, asking.signal);
       }
+      await plotly;
+      asking.signal.throwIfAborted();
       if (!answer.body) return player.root.removeAttribute("aria-busy");
       if (this.#streaming !== asking) this.#streaming?.abort();
       this.#streaming = asking;
@@ -89,11 +101,12 @@ class Page {
   }
 
   /** Messages go beside their controls; one with no control goes above the panels. */
-  #complain(/** @type {Record<string, string>} */ errors, /** @type {string[]} */ others) {
-    this.errors = errors;
-    this.form.complain(errors);
-    const homeless = Object.entries(errors).filter(([name]) => !(name in this.form.rendered.values));
-    this.player.tell([...homeless.map(([, message]) => message), ...others].join(" "));
+  #complain() {
+    const { errors, form } = this;
+    if (!form.ready) return this.player.tell("");
+    form.complain(errors);
+    const homeless = Object.entries(errors).filter(([name]) => !(name in form.rendered.values));
+    this.player.tell([...homeless.map(([, message]) => message), ...this.#stateComplaints].join(" "));
   }
 
   /** @param {string} name @param {string} value */
@@ -151,16 +164,4 @@ class Page {
   }
 }
 
-/** Dash renders the page some time after this module runs. @returns {Promise<HTMLElement>} */
-const playerRoot = () =>
-  new Promise((resolve) => {
-    const look = () => {
-      const root = document.getElementById("player");
-      if (root && "formValues" in window) resolve(root);
-      else setTimeout(look, 10);
-    };
-    look();
-  });
-
-const page = new Page(await playerRoot());
-page.open();
+new Page(/** @type {HTMLElement} */ (document.getElementById("player"))).open();

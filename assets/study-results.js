@@ -1,7 +1,7 @@
 /** The cards of a study's results, filled from `components/study_report.py`. Its text goes in as text. */
 
 import { currentQuery } from "./address.js";
-import { element, iconButton, setText } from "./dom.js";
+import { element, iconButton, loadPlotly, setText } from "./dom.js";
 import { RunsTable } from "./study-runs.js";
 import { named } from "./study-welcome.js";
 import { onThemeChange, themed } from "./theme.js";
@@ -40,12 +40,7 @@ const FIGURES = {
 };
 
 /** Plotly is large, so it loads beside the page instead of before it. @type {Promise<any>} */
-const plotly = new Promise((resolve, reject) => {
-  const script = element("script", { src: new URL("plotly.js", import.meta.url).href });
-  script.addEventListener("load", () => resolve(/** @type {any} */ (window).Plotly));
-  script.addEventListener("error", reject);
-  document.head.append(script);
-});
+const plotly = loadPlotly();
 
 /** @param {string} key @param {string} title @param {(Node | string)[]} notes @param {Node[]} children */
 function panel(key, title, notes, ...children) {

@@ -3,6 +3,7 @@
 python -m benchmarks.playback
 """
 
+import compileall
 import json
 import statistics
 import time
@@ -12,7 +13,7 @@ from playwright.sync_api import Browser, Page, ViewportSize
 
 import niche_dash as nd
 
-from .harness import chromium, dashboard
+from .harness import ROOT, chromium, dashboard
 
 WINDOW: ViewportSize = {"width": 1366, "height": 768}
 PANELS = ("landscape", "index-x", "topology", "traces")
@@ -115,17 +116,22 @@ def memory(browser: Browser, url: str) -> None:
 
 
 def start_up(browser: Browser) -> None:
-    seconds = []
+    # As an installation does.
+    for package in ("niche_dash", "components"):
+        compileall.compile_dir(ROOT / package, quiet=1)
+    seconds, with_form = [], []
     for _ in range(5):
         page, start = browser.new_page(viewport=WINDOW), time.perf_counter()
         with dashboard() as server:
             page.goto(server.url, wait_until="commit")
             page.wait_for_function("document.getElementById('player')?.dataset.iteration >= 0")
             seconds.append(time.perf_counter() - start)
+            page.wait_for_selector("#form input")
+            with_form.append(time.perf_counter() - start)
         page.close()
-    print(
-        f"\nFrom the command to a moving swarm, caches empty: median {statistics.median(seconds):.2f} s of five"
-    )
+    print("\nFrom the command, with the server's and the browser's caches empty; five starts")
+    for goal, times in (("a playing swarm", seconds), ("the settings form", with_form)):
+        print(f"  to {goal}: median {statistics.median(times):.2f} s, worst {max(times):.2f} s")
 
 
 def main() -> None:

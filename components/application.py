@@ -1,6 +1,6 @@
 """The application factory."""
 
-from pathlib import Path
+import re
 from typing import Any
 from urllib.parse import parse_qsl
 
@@ -11,13 +11,13 @@ from flask import abort, request
 from werkzeug.datastructures import MultiDict
 
 from niche_dash.views import theme
-from niche_dash.views.assets import PLAYER_STYLES
 
 from .api import api
+from .document import CLOSING, opening
 from .lessons_page import LESSONS
 from .masthead import masthead
 from .page import Page
-from .static import static, static_url
+from .static import static
 from .study_page import STUDY
 from .workbench import COMPARE, EXPLORE
 
@@ -47,23 +47,11 @@ class Site(Dash):
         return document, 200 if self.page_at(path, "") else 404
 
     def interpolate_index(self, *_: Any, **parts: Any) -> str:
-        """Each page loads only its own files."""
         page = self.page_at(request.path, self.config.routes_pathname_prefix)
-        styles = (*PLAYER_STYLES, "site.css", *(page.styles if page else ()))
-        files = [f'<link rel="stylesheet" href="{static_url(name)}">' for name in styles]
-        files.append(f'<script src="{static_url("pickers.js")}"></script>')
-        if page and page.plays:
-            files += [
-                f'<script defer src="{static_url("plotly.js")}"></script>',
-                f'<script type="module" src="{static_url("page.js")}"></script>',
-            ]
-        own = {
-            "title": f"{page.title} · Niche Dash" if page else "Niche Dash",
-            "icon": static_url("logo.svg"),
-            "theme": theme.css(),
-            "files": "\n".join(files),
-        }
-        return Path(__file__).with_name("index.html").read_text(encoding="utf-8").format_map(parts | own)
+        # No browser that can run the player needs Dash's polyfills, which are slow to start.
+        parts["scripts"] = re.sub(r'<script src="[^"]*/polyfill@[^"]*"></script>', "", parts["scripts"])
+        start = opening(page.title, page.styles, page.plays) if page else opening("No such page")
+        return start + CLOSING.format_map(parts)
 
 
 def create_app() -> Dash:
@@ -75,7 +63,6 @@ def create_app() -> Dash:
         suppress_callback_exceptions=True,
         update_title=None,
         shared_storage=None,
-        title="Niche Dash",
     )
     for routes in (static, api):
         app.server.register_blueprint(routes, url_prefix=app.config.routes_pathname_prefix)

@@ -6,7 +6,7 @@ import os
 import sys
 import threading
 import webbrowser
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from .network import ListenError, addresses, listen
@@ -28,7 +28,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
 def wsgi_app() -> "Dash":
     """The application for another server, such as gunicorn."""
     _prepare([])
-    return _create_app()
+    from .application import create_app
+
+    with _usable_cache():
+        return create_app()
 
 
 def _serve(host: str, port: int, plugin_files: list[str], browser: bool) -> None:
@@ -42,24 +45,21 @@ def _serve(host: str, port: int, plugin_files: list[str], browser: bool) -> None
             # It starts while the application loads, and its request waits on the socket.
             threading.Thread(target=webbrowser.open, args=[own], daemon=True).start()
 
-        app = _create_app()
-        threading.Thread(target=_warm, args=[app], daemon=True).start()
-        web_server(app.server, listener).run()
+        from .head_start import HeadStart
+
+        with _usable_cache():
+            site = HeadStart(os.environ.get("DASH_ROUTES_PATHNAME_PREFIX", path))
+        web_server(site, listener).run()
 
 
-def _create_app() -> "Dash":
-    from .application import create_app
+@contextlib.contextmanager
+def _usable_cache() -> Iterator[None]:
     from .stores import StoreError
 
     try:
-        return create_app()
+        yield
     except StoreError as error:
         sys.exit(f"niche-dash: {error}")
-
-
-def _warm(app: "Dash") -> None:
-    """Have the default run ready by the time that the page asks for it."""
-    app.server.test_client().get(f"{app.config.routes_pathname_prefix}api/run", buffered=True)
 
 
 def _prepare(plugin_files: list[str]) -> None:

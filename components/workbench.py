@@ -9,6 +9,7 @@ from flask import redirect, request
 from werkzeug import Response
 from werkzeug.datastructures import MultiDict
 
+from .document import HOME
 from .form import form
 from .masthead import attributes
 from .page import Page, Query
@@ -18,14 +19,13 @@ CONTROLS = {"setting": ALL}
 
 
 def layout(query: Query) -> Component:
-    return html.Main(
+    return html.Div(
         [
             html.Aside(form(query), id="form", className="form", **attributes(aria_label="Settings")),
-            html.Div(id="player", className="player"),
             dcc.Store(id="form-request"),
             dcc.Store(id="form-errors", data={}),
         ],
-        className="workbench",
+        className="beside-player",
     )
 
 
@@ -77,5 +77,5 @@ def register_rivals(app: Dash) -> None:
     app.server.before_request(fill_rivals)
 
 
-EXPLORE = Page("", "Explore", layout, plays=True, register=register_form)
+EXPLORE = Page("", HOME, layout, plays=True, register=register_form)
 COMPARE = Page("compare", "Compare", layout, plays=True, register=register_rivals)

@@ -3,15 +3,17 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy.spatial import KDTree
-from scipy.spatial.distance import cdist
 
 from .arrays import Floats, Indices, Mask
 from .parameters import Complaints, Parameter, Value
 from .problems import Problem
+from .spatial import cdist, kd_tree
+
+if TYPE_CHECKING:
+    from scipy.spatial import KDTree
 
 RULE = Parameter(
     "rule",
@@ -125,8 +127,8 @@ class Counting:
         return slice(self.total if self.total and self.rule in ("li", "cec2013") else None)
 
     @cached_property
-    def _tree(self) -> KDTree:
-        return KDTree(self.problem.peaks[self._candidates])
+    def _tree(self) -> "KDTree":
+        return kd_tree(self.problem.peaks[self._candidates])
 
     @cached_property
     def _poorest(self) -> float:

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.spatial import KDTree
 
 from .arrays import Floats, Mask
 from .counting import Counting
 from .frames import Frame
 from .problems import Problem
+from .spatial import kd_tree
 
 CEC2013_ACCURACIES = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5)
 
@@ -76,7 +76,7 @@ def best_fitness(problem: Problem, frame: Frame) -> float:
 def position_error(peaks: Floats, points: Floats) -> float:
     """NGSA's error: the mean distance from each peak to the point nearest to it."""
     points = points[np.isfinite(points).all(axis=1)]
-    return float(np.mean(KDTree(points).query(peaks)[0])) if len(peaks) and len(points) else np.nan
+    return float(np.mean(kd_tree(points).query(peaks)[0])) if len(peaks) and len(points) else np.nan
 
 
 def cec2013_count(problem: Problem, points: Floats, fitness: Floats, accuracy: float) -> int:

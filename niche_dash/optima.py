@@ -5,11 +5,11 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from .arrays import Floats, Indices
 from .problems import Problem
 from .problems.descent import descend
+from .spatial import kd_tree
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -110,8 +110,8 @@ def _nearest_better(points: Floats) -> Indices:
     start = 1
     while start < len(points):
         block = points[start : 2 * start]
-        above, above_index = KDTree(points[:start]).query(block, NEIGHBORS)
-        beside, beside_index = KDTree(block).query(block, 4 * NEIGHBORS)
+        above, above_index = kd_tree(points[:start]).query(block, NEIGHBORS)
+        beside, beside_index = kd_tree(block).query(block, 4 * NEIGHBORS)
         beside = np.where(beside_index < np.arange(len(block))[:, None], beside, np.inf)
         distance = np.hstack([above, beside])
         index = np.where(np.isfinite(distance), np.hstack([above_index, beside_index + start]), -1)

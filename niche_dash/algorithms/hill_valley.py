@@ -3,11 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
-from scipy.spatial.distance import cdist
 
 from ..arrays import Floats, Indices, Mask
 from ..search import Search
+from ..spatial import cdist, kd_tree
 from .unit_box import unit
 
 SAME_PLACE = 1e-6
@@ -70,7 +69,7 @@ def nearest_earlier(points: Floats, count: int) -> tuple[Floats, Indices]:
         block = points[start : start + RANKS_AT_ONCE]
         rows = slice(start, start + len(block))
         if start:
-            distances[rows], indices[rows] = KDTree(points[:start]).query(block, k=range(1, count + 1))
+            distances[rows], indices[rows] = kd_tree(points[:start]).query(block, k=range(1, count + 1))
         within = np.where(np.tri(len(block), k=-1, dtype=bool), cdist(block, block), np.inf)
         distance = np.hstack([distances[rows], within])
         index = np.hstack([indices[rows], np.tile(np.arange(rows.start, rows.stop), (len(block), 1))])

@@ -1,10 +1,9 @@
 """Nearest-better neighborhoods. "Better" is strict, and a point with no better one guides itself."""
 
 import numpy as np
-from scipy.spatial import KDTree
-from scipy.spatial.distance import cdist
 
 from ..arrays import Floats, Indices
+from ..spatial import cdist, kd_tree
 from .neighbors import first_copies, row_blocks, suits_tree
 
 
@@ -56,7 +55,7 @@ def _search_tree(points: Floats, cost: Floats, useful: Indices, open_: Indices, 
         candidates = useful[cost[useful] < cost[open_].max()]
         if len(candidates) <= reach:
             break
-        distance, near = KDTree(points[candidates], balanced_tree=False).query(points[open_], k=reach)
+        distance, near = kd_tree(points[candidates], balanced_tree=False).query(points[open_], k=reach)
         near = candidates[near]
         to_better = np.where(cost[near] < cost[open_, None], distance, np.inf)
         nearest = to_better.min(axis=1, keepdims=True)

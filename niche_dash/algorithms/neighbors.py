@@ -3,10 +3,9 @@
 from collections.abc import Callable, Iterator
 
 import numpy as np
-from scipy.spatial import KDTree
-from scipy.spatial.distance import cdist
 
 from ..arrays import Floats, Indices
+from ..spatial import cdist, kd_tree
 
 TREE_FROM = 300
 TREE_UP_TO_DIMENSION = 8
@@ -78,7 +77,7 @@ def smallest(distance: Floats, count: int) -> Indices:
 def _search_tree(queries: Floats, points: Floats, near: Indices) -> Indices:
     """Fill in the rows of `near` that the tree can settle, and return the others."""
     open_, count = np.arange(len(queries)), near.shape[1]
-    tree = KDTree(points, balanced_tree=False)
+    tree = kd_tree(points, balanced_tree=False)
     for reach in (count + 1, 4 * count + 4):
         if not len(open_) or reach >= len(points):
             break

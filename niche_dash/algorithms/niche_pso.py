@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from ..arrays import Floats, Indices, Mask
 from ..frames import Frames, Term
 from ..parameters import parameter
 from ..search import Search
+from ..spatial import cdist
 from .boundaries import boundary_parameter
 from .catalog import Overlay, algorithm
 from .neighbors import row_blocks

@@ -1,10 +1,10 @@
 """HillVallEA's global sample: evenly spread, and thin where the basins are already known."""
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from ..arrays import Floats, Indices
 from ..search import Search
+from ..spatial import cdist
 from .neighbors import nearest
 from .unit_box import unit
 

@@ -4,12 +4,12 @@ from collections import deque
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from ..arrays import Floats
 from ..frames import Frames
 from ..parameters import parameter
 from ..search import Search
+from ..spatial import cdist
 from . import genetics
 from .catalog import Overlay, algorithm
 from .unit_box import SCALED, half_axes, unit, unit_radius

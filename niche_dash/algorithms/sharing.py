@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from ..arrays import Floats
 from ..counting import seeds
 from ..frames import Frames
 from ..parameters import parameter
 from ..search import Search
+from ..spatial import cdist
 from . import genetics
 from .balancer import diversity
 from .catalog import Overlay, algorithm

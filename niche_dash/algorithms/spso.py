@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from ..arrays import Floats, Indices
 from ..frames import Frames
 from ..parameters import parameter
 from ..search import Search
+from ..spatial import cdist
 from .catalog import Overlay, algorithm
 from .ring import LI
 from .swarm import CONSTRICTED_CHOICES, CONSTRICTED_RULE, Constricted, Notes, Swarm, fly

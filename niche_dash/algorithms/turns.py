@@ -8,10 +8,10 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from ..arrays import Floats, Indices, Mask
 from ..search import Search
+from ..spatial import cdist
 from .neighbors import nearest, smallest, suits_tree
 
 STRETCH = 200

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 from scipy import ndimage
-from scipy.spatial.distance import cdist
 
 from ..arrays import Floats, Indices, Mask
 from ..counting import seeds
 from ..problems.descent import descend
 from ..problems.exact import combinations
+from ..spatial import cdist
 
 MOST_OPTIMA = 1000
 MOST_RIDGE_LEVELS = 60

@@ -2,9 +2,9 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.spatial.distance import cdist
 
 from ..arrays import Floats
+from ..spatial import cdist
 from . import functions, landmarks
 from .exact import Function, line_maxima, negated, solved, unbeaten
 from .family import Family

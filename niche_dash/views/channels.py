@@ -3,10 +3,10 @@
 from typing import Any
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from ..arrays import AnyArray, Floats, Indices
 from ..frames import Frame, Move
+from ..spatial import kd_tree
 from . import terrain
 from .balancer import balancer_arrays
 from .niches import niches_of
@@ -45,7 +45,7 @@ def _star_size(scene: Scene) -> float:
     stars = np.unique(
         (problem.peaks[:count] / np.ptp(problem.bounds, axis=1))[:, scene.plane].round(4), axis=0
     )
-    spacing = np.median(np.asarray(KDTree(stars).query(stars, k=2)[0])[:, 1]) if count else np.inf
+    spacing = np.median(np.asarray(kd_tree(stars).query(stars, k=2)[0])[:, 1]) if count else np.inf
     return float(np.clip(min(16 * max(count, 1) ** -0.16, 260 * spacing), 4, 11))
 
 

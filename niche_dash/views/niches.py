@@ -2,14 +2,18 @@
 
 import itertools
 from functools import lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from ..arrays import Floats, Indices
 from ..problems import Problem
+from ..spatial import kd_tree
 from . import terrain
 from .theme import NICHE_COLORS
+
+if TYPE_CHECKING:
+    from scipy.spatial import KDTree
 
 NO_PEAK = -1
 
@@ -20,7 +24,7 @@ class Niches:
     def __init__(self, problem: Problem) -> None:
         self._low, self._width = problem.bounds[:, 0], np.ptp(problem.bounds, axis=1)
         peaks = self._unit(problem.peaks)
-        self._tree = KDTree(peaks)
+        self._tree = kd_tree(peaks)
         self.colors = np.append(_colors(self._tree), NO_PEAK).astype(np.int8)
         """By peak. The last entry is for NO_PEAK."""
         self._basins = None
@@ -79,7 +83,7 @@ def _climb(height: Floats) -> Indices:
     return summit
 
 
-def _colors(peaks: KDTree) -> list[int]:
+def _colors(peaks: "KDTree") -> list[int]:
     """Give each peak the color that is farthest from it among its neighbors, so that neighbors differ."""
     if peaks.n <= NICHE_COLORS:
         return list(range(peaks.n))

@@ -4,16 +4,13 @@ import base64
 import gzip
 import html
 import json
-import re
 from collections.abc import Iterable
 
 from ..settings import Settings
 from . import theme
-from .assets import ASSETS, PLAYER_STYLES, plotly_script
+from .assets import ASSETS, IMPORT, PLAYER_STYLES, modules_of, plotly_script
 from .show import Show
 from .stream import records
-
-_IMPORT = re.compile(r'(?m)^((?:import .*|\}) from )"\./([\w-]+\.js)";$')
 
 _PAGE = """<!DOCTYPE html>
 <html lang="en">
@@ -52,19 +49,15 @@ def standalone_html(runs: Iterable[Settings] | Show, stream: Iterable[bytes] | N
         title=html.escape(f"{' vs '.join(show.names())} on {settings.problem.name}"),
         details=f"{settings.problem.dimension}-D, population {settings.population}, seed {settings.seed}",
         styles="\n".join(styles),
-        modules=json.dumps({"imports": _modules("standalone.js")}),
+        modules=json.dumps(
+            {"imports": {name: _data_url(source) for name, source in modules_of("standalone.js").items()}}
+        ),
         stream=base64.b64encode(packed).decode(),
         plotly=plotly_script().read_text(encoding="utf-8"),
     )
 
 
-def _modules(entry: str) -> dict[str, str]:
-    """A module and all that it imports, as data URLs. These cannot import by path, so they do by name."""
-    urls, waiting = {}, [entry]
-    while waiting:
-        if (name := waiting.pop()) not in urls:
-            source = (ASSETS / name).read_text(encoding="utf-8")
-            waiting += [imported for _, imported in _IMPORT.findall(source)]
-            encoded = base64.b64encode(_IMPORT.sub(r'\1"\2";', source).encode()).decode()
-            urls[name] = f"data:text/javascript;charset=utf-8;base64,{encoded}"
-    return urls
+def _data_url(source: str) -> str:
+    """A module in a data URL cannot import by path, so it does by name."""
+    encoded = base64.b64encode(IMPORT.sub(r'\1"\2";', source).encode()).decode()
+    return f"data:text/javascript;charset=utf-8;base64,{encoded}"
