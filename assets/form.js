@@ -17,7 +17,7 @@ export class Form {
   #version = 0;
 
   /** @param {(name: string, value: string) => void} edited @param {() => void} appeared Dash may come after the run. */
-  constructor(edited, appeared) {
+  constructor(edited, appeared = () => {}) {
     const report = (/** @type {{rendered: Rendered, values: Record<string, string>}} */ { rendered, values }) => {
       const first = !this.ready;
       if (rendered.version !== this.rendered.version) this.rendered = structuredClone(rendered);

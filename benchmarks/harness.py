@@ -38,7 +38,8 @@ def chromium() -> Iterator[Browser]:
     if not (path := find_chromium()):
         raise SystemExit(f"This {NO_CHROMIUM}.")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
+        # With no GPU, Chromium would emulate one, which is far slower than drawing in software.
+        yield playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
 
 
 def free_port() -> int:

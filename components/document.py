@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable
 from pathlib import Path
+from urllib.parse import quote
 
 from niche_dash.views import theme
-from niche_dash.views.assets import PLAYER_STYLES, modules_of
+from niche_dash.views.assets import ASSETS, PLAYER_STYLES, modules_of
 
 from .static import static_url
 
@@ -31,7 +32,8 @@ def opening(title: str, styles: Iterable[str] = (), plays: bool = False) -> str:
     template = Path(__file__).with_name("index.html").read_text(encoding="utf-8")
     return template.format(
         title=f"{title} · Niche Dash",
-        icon=static_url("logo.svg"),
+        # Inline, or a browser asks for it again each time that the address changes.
+        icon="data:image/svg+xml," + quote((ASSETS / "logo.svg").read_text(encoding="utf-8")),
         theme=theme.css(),
         links="\n".join(links),
         player="\n".join(player),

@@ -21,7 +21,8 @@ TEXTS = """() => {
     return [...document.body.querySelectorAll("*")].flatMap((node) => {
         const text = node.value || [...node.childNodes].filter((n) => n.nodeType === 3).map((n) => n.data).join("").trim();
         if (!text || !node.checkVisibility({visibilityProperty: true}) || node.matches("[type=range], :disabled, :disabled *")) return [];
-        const behind = [];
+        // The number on an arrow stands on the disk drawn before it.
+        const behind = node.matches("ellipse + text") ? [rgba(node.previousSibling.getAttribute("fill"))] : [];
         for (let up = node; up; up = up.parentElement) behind.push(rgba(getComputedStyle(up).backgroundColor));
         const style = getComputedStyle(node);
         return [[String(text), rgba(node instanceof SVGElement ? style.fill : style.color), behind]];

@@ -33,12 +33,12 @@ def export(player, page, tmp_path):
 def test_data_exports_equal_the_same_run_in_python(player, export):
     player.open(ADDRESS, 21)
     result = nd.run("r3pso", "himmelblau", **SETTINGS)
-    history = pd.read_csv(export("Full history"), float_precision="round_trip")
+    history = pd.read_csv(export("Full history"))
     assert np.array_equal(history[["x1", "x2"]], np.concatenate([frame.position for frame in result.frames]))
     assert np.array_equal(
         history["best_fitness"], np.concatenate([frame.best_fitness for frame in result.frames])
     )
-    assert np.array_equal(pd.read_csv(export("Optima"), float_precision="round_trip"), result.optima)
+    assert np.array_equal(pd.read_csv(export("Optima")), result.optima)
     saved = json.loads(export("Settings").read_text())
     assert saved["version"] == 1
     assert saved["settings"].items() >= SETTINGS.items()

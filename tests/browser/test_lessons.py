@@ -25,6 +25,7 @@ def test_every_lesson_plays_to_its_last_caption(page):
         expect(player).to_have_attribute("data-iteration", "0")
         for lesson in lessons:
             page.evaluate(GO, lesson.link)
+            expect(player).not_to_have_attribute("aria-busy", "true")
             expect(text).to_have_text(lesson.captions[0].text)
             length = lesson.show.runs[0].expected_iterations
             page.evaluate(FINISH, length - 3)

@@ -13,7 +13,8 @@ from niche_dash.studies.results_file import open_results
 
 SIZE = {"runs": 3, "population": 20, "iterations": 15, "seed": 2**53 - 5}
 PLAN = studies.plan_study("r3pso:c1=1/2", "vincent:dimension=1,sphere", SIZE)
-ROWS = [studies.measure_run(run) for run in PLAN]
+# With a fixed time, so that every process collects the same tests.
+ROWS = [studies.measure_run(run) | {"seconds": 0.25} for run in PLAN]
 TEXT, TABLE = studies.rows_csv(ROWS), studies.rows_table(ROWS)
 
 

@@ -32,7 +32,7 @@ def test_a_still_shows_the_asked_iteration_with_its_arrows():
     [
         ("tnb-fpso", 2),
         ("r3pso", 1),
-        ("ns-pso", 5),
+        ("ns-pso", 3),
         ("spso", 2),
         ("clearing", 1),
         ("hillvallea", 2),
