@@ -49,6 +49,12 @@ def visit(server: Server, query: str) -> Visit:
     return Visit(digest.digest(), size, first, time.perf_counter())
 
 
+def wait_until_loaded(server: Server) -> None:
+    """The first page ends when all of the server has started."""
+    with _open(server.url, timeout=PATIENCE_SECONDS) as response:
+        response.read()
+
+
 def alone(query: str) -> bytes:
     """The digest of a run made here, with no server."""
     return hashlib.sha256(b"".join(records(Show.read(parse_qsl(query))))).digest()
@@ -118,16 +124,18 @@ def load() -> tuple[Table, bool]:
     )
     table.title = f"{CLASS} at once (target: the last ends within {TARGET_SECONDS} s)"
     runs, link, more = different_runs(100), ["seed=200"] * CLASS, different_runs(300)
+    seeds = [f"seed={400 + n}" for n in range(CLASS)]
     with dashboard() as server:
-        visit(server, "")
-        rows = [("Different runs", runs, *attend(server, runs)), ("One link", link, *attend(server, link))]
+        wait_until_loaded(server)
+        classes = {"Different seeds": seeds, "Different methods": runs, "One link": link}
+        rows = [(name, queries, *attend(server, queries)) for name, queries in classes.items()]
         with (
             beside(server, longest(f"population={limits.POPULATION}"), reading=False),
             beside(server, longest("algorithm=gsa&population=8700"), reading=True),
         ):
-            name = "Different runs, beside the most work allowed and the largest stream, stalled"
+            name = "Different methods, beside the most work allowed and the largest stream, stalled"
             rows.append((name, more, *attend(server, more)))
-    expected = {query: alone(query) for query in {*runs, *link, *more}}
+    expected = {query: alone(query) for query in {*seeds, *runs, *link, *more}}
     whole = True
     for name, queries, visits, figures in rows:
         equal = sum(visit.digest == expected[query] for query, visit in zip(queries, visits, strict=True))
@@ -144,7 +152,7 @@ def memory() -> Table:
         "Ten times the iterations": "iterations=1000",
     }.items():
         with dashboard() as server, ThreadPoolExecutor(1) as pool:
-            visit(server, "")
+            wait_until_loaded(server)
             process = psutil.Process(server.process.pid)
             idle = peak = process.memory_info().rss
             visiting = pool.submit(visit, server, query)

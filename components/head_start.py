@@ -1,5 +1,6 @@
 """Serves the first page's player while Dash, which takes longer to load than all the rest, is still loading."""
 
+import gc
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Future
 from threading import Thread
@@ -47,5 +48,7 @@ class HeadStart:
             site = create_app().server
             site.extensions["broadcasts"] = self._early.extensions["broadcasts"]
             self._site.set_result(site)
+            # All that is loaded by now stays, so the collector need not go over it again and again.
+            gc.freeze()
         except Exception as error:
             self._site.set_exception(error)

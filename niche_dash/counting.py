@@ -3,17 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from .arrays import Floats, Indices, Mask
 from .parameters import Complaints, Parameter, Value
 from .problems import Problem
-from .spatial import cdist, kd_tree
-
-if TYPE_CHECKING:
-    from scipy.spatial import KDTree
+from .spatial import Nearest, cdist
 
 RULE = Parameter(
     "rule",
@@ -108,7 +105,7 @@ class Counting:
             return rows[:0], rows[:0]
         if self.rule in ("li", "cec2013"):
             rows = rows[seeds(points[rows], sign * fitness[rows], self.radius)]
-        distance, peak = (np.asarray(part) for part in self._tree.query(points[rows]))
+        distance, peak = self._nearest(points[rows])
         shortfall = sign * (fitness[rows] - problem.peak_values[peak])
         gap = np.where(peak < problem.global_count, shortfall, np.abs(shortfall))
         if self.rule == "nearest":
@@ -127,8 +124,8 @@ class Counting:
         return slice(self.total if self.total and self.rule in ("li", "cec2013") else None)
 
     @cached_property
-    def _tree(self) -> "KDTree":
-        return kd_tree(self.problem.peaks[self._candidates])
+    def _nearest(self) -> Nearest:
+        return Nearest(self.problem.peaks[self._candidates])
 
     @cached_property
     def _poorest(self) -> float:

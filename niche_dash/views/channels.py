@@ -93,9 +93,12 @@ def _progress(scene: Scene, frame: Frame, niche: Indices) -> Arrays:
     """The single numbers of a frame, and the optima that it holds."""
     fitness, problem = frame.solution_fitness, scene.problem
     holders, peaks = scene.counting.credits(frame.solutions, fitness)
-    best_first = np.argsort(-fitness[holders] if problem.maximize else fitness[holders], kind="stable")
-    found, first = np.unique(peaks[best_first], return_index=True)
-    holders = holders[best_first[first]]
+    # Of several on one peak, the last one written stays: the best.
+    worst_first = (fitness[holders] if problem.maximize else -fitness[holders]).argsort()
+    holder_of = np.full(len(problem.peaks), -1)
+    holder_of[peaks[worst_first]] = holders[worst_first]
+    found = (holder_of >= 0).nonzero()[0]
+    holders = holder_of[found]
     best = (np.fmax if problem.maximize else np.fmin).reduce(fitness, initial=np.nan)
     numbers = {
         "iteration": frame.iteration,
@@ -106,7 +109,7 @@ def _progress(scene: Scene, frame: Frame, niche: Indices) -> Arrays:
         "best": best,
     } | {f"signal_{i}": frame.signals.get(name, np.nan) for i, name in enumerate(scene.first.signals)}
     return (
-        {name: np.array([number], dtype=np.float64) for name, number in numbers.items()}
+        dict(zip(numbers, np.array([*numbers.values()], dtype=np.float64)[:, None], strict=True))
         | _points(scene, "held_", frame.solutions[holders], fitness[holders])
         | {
             "lit": found[found < _starred(scene)],
@@ -166,7 +169,7 @@ def _move(scene: Scene, move: Move) -> Arrays:
     for row, term in enumerate(move.terms):
         vectors[0, row], vectors[1, row] = term.vector, np.nan if term.factor is None else term.factor
     # Moves are shown to three digits, so single precision serves wherever its range does.
-    extreme = not 1e-15 < np.ptp(scene.problem.bounds) < 1e15
+    extreme = not 1e-15 < np.abs(scene.problem.bounds).max() < 1e15
     shown = vectors[..., scene.plane].astype(np.float64 if extreme else np.float32)
     arrays: Arrays = {}
     for d, name in enumerate("xy"[: len(scene.plane)]):

@@ -2,18 +2,14 @@
 
 import itertools
 from functools import lru_cache
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..arrays import Floats, Indices
 from ..problems import Problem
-from ..spatial import kd_tree
+from ..spatial import Nearest, kd_tree
 from . import terrain
 from .theme import NICHE_COLORS
-
-if TYPE_CHECKING:
-    from scipy.spatial import KDTree
 
 NO_PEAK = -1
 
@@ -24,8 +20,8 @@ class Niches:
     def __init__(self, problem: Problem) -> None:
         self._low, self._width = problem.bounds[:, 0], np.ptp(problem.bounds, axis=1)
         peaks = self._unit(problem.peaks)
-        self._tree = kd_tree(peaks)
-        self.colors = np.append(_colors(self._tree), NO_PEAK).astype(np.int8)
+        self._nearest_peak = Nearest(peaks) if len(peaks) else None
+        self.colors = np.append(_colors(peaks), NO_PEAK).astype(np.int8)
         """By peak. The last entry is for NO_PEAK."""
         self._basins = None
         self._reach = 0.1 * np.sqrt(problem.dimension)
@@ -57,8 +53,10 @@ class Niches:
         return unit
 
     def _nearest(self, unit: Floats, reach: float) -> Indices:
-        peak = self._tree.query(unit, distance_upper_bound=reach)[1]
-        return np.where(peak == self._tree.n, NO_PEAK, peak)
+        if not self._nearest_peak:
+            return np.full(len(unit), NO_PEAK)
+        distance, peak = self._nearest_peak(unit)
+        return np.where(distance < reach, peak, NO_PEAK)
 
 
 @lru_cache(maxsize=32)
@@ -83,12 +81,14 @@ def _climb(height: Floats) -> Indices:
     return summit
 
 
-def _colors(peaks: "KDTree") -> list[int]:
+def _colors(peaks: Floats) -> list[int]:
     """Give each peak the color that is farthest from it among its neighbors, so that neighbors differ."""
-    if peaks.n <= NICHE_COLORS:
-        return list(range(peaks.n))
+    if len(peaks) <= NICHE_COLORS:
+        return list(range(len(peaks)))
     colors: list[int] = []
-    for peak, neighbors in enumerate(np.asarray(peaks.query(peaks.data, k=min(peaks.n, 16))[1]).tolist()):
+    for peak, neighbors in enumerate(
+        np.asarray(kd_tree(peaks).query(peaks, k=min(len(peaks), 16))[1]).tolist()
+    ):
         nearest_first = list(dict.fromkeys(colors[other] for other in neighbors if other < peak))
         rotation = ((peak + offset) % NICHE_COLORS for offset in range(NICHE_COLORS))
         unused = [color for color in rotation if color not in nearest_first]

@@ -26,6 +26,8 @@ from .show import Show
 
 # NumPy's letters for the types that JavaScript has arrays for. Any other is sent as 32-bit integers.
 _NATIVE = frozenset("dfbH")
+_PADDING = [bytes(-remainder % 8) for remainder in range(8)]
+_JSON = json.JSONEncoder(separators=(",", ":"), allow_nan=False, check_circular=False)
 
 
 def record(head: Json, arrays: Mapping[str, AnyArray] | None = None) -> bytes:
@@ -35,8 +37,8 @@ def record(head: Json, arrays: Mapping[str, AnyArray] | None = None) -> bytes:
         if letter not in _NATIVE:
             array, letter = array.astype(np.int32), "i"
         listed.append((name, letter, array.size))
-        parts += [array.tobytes(), bytes(-array.nbytes % 8)]
-    text = json.dumps(head | {"arrays": listed}, separators=(",", ":"), allow_nan=False).encode()
+        parts += [array.tobytes(), _PADDING[array.nbytes % 8]]
+    text = _JSON.encode(head | {"arrays": listed}).encode()
     text += b" " * (-len(text) % 8)
     return b"".join([struct.pack("<II", len(text), sum(map(len, parts))), text, *parts])
 
