@@ -1,11 +1,12 @@
 /** The page's URL, which holds the settings and the player's state. */
 
+import { clamp } from "./dom.js";
 import { SPEEDS } from "./transport.js";
 
 /** @import {State} from "./player.js" */
 
 /** The names that the player reads, and that leave the frames as they are. */
-const PLAYER_NAMES = ["t", "play", "speed", "particle", "view"];
+const PLAYER_NAMES = ["t", "play", "speed", "particle", "view", "zoom"];
 
 export const currentQuery = () => new URLSearchParams(location.search);
 
@@ -26,23 +27,28 @@ export function readState(query) {
     return null;
   };
   const selected = number("particle", 0, Number.MAX_SAFE_INTEGER);
+  const ends = query.get("zoom")?.split(",").map(Number) ?? [];
+  const zoomed = ends.length === 4 && ends.every(Number.isFinite) && ends[0] < ends[1] && ends[2] < ends[3];
+  if (query.get("zoom") && !zoomed) complaints.push("zoom must be four numbers: left,right,bottom,top.");
   /** @type {State} */
   const state = {
     step: number("t", 0, Number.MAX_SAFE_INTEGER) ?? 0,
     speed: number("speed", SPEEDS.slowest, SPEEDS.fastest) ?? SPEEDS.usual,
     playing: query.get("play") === "1" || !query.size,
     selected,
+    zoom: zoomed ? { xaxis: ends.slice(0, 2), yaxis: ends.slice(2) } : null,
     views: query.get("view")?.split(",") ?? (selected === null ? [] : ["inspector"]),
   };
   return { state, complaints };
 }
 
 /** @param {URLSearchParams} query @param {State} state */
-export function withState(query, { step, playing, speed, selected, views }) {
+export function withState(query, { step, playing, speed, selected, views, zoom }) {
   const written = settingsOf(query);
   if (speed !== SPEEDS.usual) written.set("speed", String(speed));
   if (selected !== null) written.set("particle", String(selected));
   if (views.length) written.set("view", views.join());
+  if (zoom) written.set("zoom", [...rounded(zoom.xaxis), ...rounded(zoom.yaxis)].join());
   written.set(playing ? "play" : "t", playing ? "1" : String(step));
   return written;
 }
@@ -73,4 +79,10 @@ export function withSetting(query, name, value) {
 /** @param {URLSearchParams} query @param {boolean} remember Whether Back returns to the address before. */
 export function writeQuery(query, remember) {
   history[remember ? "pushState" : "replaceState"](null, "", `${location.pathname}?${query}`.replaceAll("%2C", ","));
+}
+
+/** A range with just enough digits for a pixel. @param {number[]} ends */
+function rounded([low, high]) {
+  const digits = 4 + Math.log10(Math.max(Math.abs(low), Math.abs(high)) / (high - low));
+  return [low, high].map((end) => Number(end.toPrecision(clamp(Math.ceil(digits), 1, 17))));
 }

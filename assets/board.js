@@ -22,7 +22,7 @@ export class Board {
    *   changed: () => void,
    *   select: (who: number | null) => void,
    *   save: (plot: Plot, format: string) => void,
-   *   zoomed: (plots: Plot[]) => void,
+   *   zoomed: () => void,
    * }} listener
    */
   constructor(listener) {
@@ -37,6 +37,19 @@ export class Board {
   set views(keys) {
     for (const card of this.cards.values())
       card.choose(keys.find((key) => card.tabs.some((tab) => tab.key === key)) ?? "");
+  }
+
+  get landscapes() {
+    return [...this.plots.values()].filter((plot) => plot.panel.key === "landscape");
+  }
+
+  /** @returns {import("./plot.js").Zoom} */
+  get zoom() {
+    return this.landscapes[0]?.zoom ?? null;
+  }
+
+  set zoom(zoom) {
+    for (const plot of this.landscapes) plot.setZoom(zoom);
   }
 
   /** The cards that show a landscape: one for each run. */
@@ -104,7 +117,7 @@ export class Board {
   #zoomed(leader) {
     const linked = [...this.plots.values()].filter((plot) => plot.panel.key === leader.panel.key);
     for (const plot of linked) if (plot !== leader) plot.setZoom(leader.zoom);
-    this.listener.zoomed(linked);
+    this.listener.zoomed();
   }
 }
 

@@ -6,6 +6,7 @@
  * @property {Record<string, string>} values What each control held when it was rendered.
  * @property {Record<string, string[]>} reshapes The controls that change the form, and the settings that each voids.
  * @property {string[]} viewing The controls that change how the run is seen, and not the run.
+ * @property {string[]} restaging The controls that change the landscape, and so end a zoom.
  */
 
 /** @param {string} id @param {unknown} data */
@@ -13,7 +14,7 @@ const store = (id, data) => /** @type {any} */ (window).dash_clientside.set_prop
 
 export class Form {
   /** @type {Rendered} */
-  rendered = { version: -1, values: {}, reshapes: {}, viewing: [] };
+  rendered = { version: -1, values: {}, reshapes: {}, viewing: [], restaging: [] };
   #version = 0;
 
   /** @param {(name: string, value: string) => void} edited @param {() => void} appeared Dash may come after the run. */

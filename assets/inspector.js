@@ -54,7 +54,8 @@ export class Inspector {
     }
     const { guides, followers, parents } = moment.relatives(selected);
     const relations = [
-      moment.arrays.guide && (guides.length ? `follows ${listed(guides)}` : "follows nobody"),
+      moment.arrays.guide &&
+        (guides.length ? `follows ${listed(guides)}` : moment.arrays.guide_of ? "is its own guide" : "follows nobody"),
       followers.length && `followed by ${listed(followers)}`,
       parents.length && `parents ${listed(parents)}`,
       `fitness ${figure(moment.arrays.f[selected], 6)}`,
@@ -86,7 +87,8 @@ export class Inspector {
     );
     const rows = Object.keys(this.run.coordinates).map((name, d) => {
       const cells = steps.map(({ vector, factor }) => {
-        const product = factor[d] ? `${figure(factor[d], 3)} × ${figure(vector[d] / factor[d], 3)} =` : "";
+        const product =
+          factor[d] && steps.length <= 4 ? `${figure(factor[d], 3)} × ${figure(vector[d] / factor[d], 3)} =` : "";
         return element("td", {}, element("span", { class: "product" }, product), " ", figure(vector[d], 3));
       });
       const total = steps.reduce((all, { vector }) => all + vector[d], 0);

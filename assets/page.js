@@ -6,8 +6,6 @@ import { Form } from "./form.js";
 import { Player } from "./player.js";
 import { wireSharing } from "./sharing.js";
 
-/** @import {Plot} from "./plot.js" */
-
 const SAME_EDIT_MS = 1500;
 const WRITE_DELAY_MS = 120;
 
@@ -41,8 +39,10 @@ class Page {
       () => (Object.keys(this.errors).length || this.#stateComplaints.length) && this.#complain(),
     );
     this.player.addEventListener("change", () => this.#record());
-    this.player.addEventListener("zoom", (event) => this.#sharpen(/** @type {CustomEvent} */ (event).detail));
+    this.player.addEventListener("zoom", () => this.#sharpen());
     window.addEventListener("popstate", () => {
+      // A link to a place on the page changes no setting.
+      if (location.hash) return;
       clearTimeout(this.#writer);
       this.#lastEdit.name = "";
       this.form.render(currentQuery());
@@ -111,7 +111,7 @@ class Page {
 
   /** @param {string} name @param {string} value */
   #edit(name, value) {
-    const { reshapes, viewing, values } = this.form.rendered;
+    const { reshapes, viewing, restaging, values } = this.form.rendered;
     let query = currentQuery();
     const homeless = Object.keys(this.errors).filter((other) => !(other in values));
     for (const voided of [...(reshapes[name] ?? []), ...homeless]) query.delete(voided);
@@ -125,7 +125,8 @@ class Page {
     this.#lastEdit = { name, time: performance.now() };
     clearTimeout(this.#writer);
     if (!typing && this.shown) writeQuery(withState(currentQuery(), state), false);
-    writeQuery(withState(query, viewing.includes(name) ? state : fresh), !typing);
+    const zoom = restaging.includes(name) ? null : state.zoom;
+    writeQuery(withState(query, { ...(viewing.includes(name) ? state : fresh), zoom }), !typing);
     this.open();
     if (name in reshapes || this.form.pending) this.form.render(query);
   }
@@ -143,8 +144,9 @@ class Page {
     else write();
   }
 
-  /** Fetch the landscape of a zoomed window at full resolution. @param {Plot[]} plots */
-  async #sharpen(plots) {
+  /** Fetch the landscape of a zoomed window at full resolution. */
+  async #sharpen() {
+    const plots = this.player.board.landscapes;
     const [{ zoom, panel }] = plots;
     if (!panel.layout.images) return;
     this.#sharpening.abort();

@@ -54,7 +54,8 @@ export class Pen {
   /** @param {string} symbol @param {number} x @param {number} y @param {number} radius @param {boolean} hollow */
   mark(symbol, x, y, radius, hollow) {
     const place = (/** @type {number[]} */ unit) => unit.map((value, i) => value * radius + (i % 2 ? y : x));
-    const width = Math.min(1.3, 0.5 + radius / 6);
+    // Without a GPU, a line of one pixel or less is several times cheaper than a wider one.
+    const width = radius > 9 ? 1.3 : Math.min(1, 0.5 + radius / 6);
     if (symbol in STROKES) {
       for (const stroke of STROKES[symbol]) this.path(place(stroke), width + 0.3);
     } else if (symbol in OUTLINES) {
@@ -120,7 +121,8 @@ export class CanvasPen extends Pen {
     context.save();
     context.lineJoin = "round";
     context.beginPath();
-    context.rect(box.left, box.top, box.width, box.height);
+    // Whole pixels, since a soft edge would slow every mark.
+    context.rect(Math.round(box.left), Math.round(box.top), Math.round(box.width), Math.round(box.height));
     context.clip();
   }
 

@@ -11,12 +11,20 @@ import { readRecords } from "./stream.js";
 import { onThemeChange } from "./theme.js";
 import { peaksHeld, SPEEDS, Transport } from "./transport.js";
 
-/** @typedef {{step: number, playing: boolean, speed: number, selected: number | null, views: string[]}} State */
+/**
+ * @typedef {object} State
+ * @property {number} step
+ * @property {boolean} playing
+ * @property {number} speed
+ * @property {number | null} selected
+ * @property {string[]} views
+ * @property {import("./plot.js").Zoom} zoom Of the landscape.
+ */
 
 const GLIDE_UP_TO_SPEED = 20;
 const reducedMotion = matchMedia("(prefers-reduced-motion: reduce)");
 
-/** Emits "change" when the user changes its state, and "zoom" with the plots that were zoomed. */
+/** Emits "change" when the user changes its state, and "zoom" when a plot or a new run may need a sharper map. */
 export class Player extends EventTarget {
   /** @type {Recording | null} */
   recording = null;
@@ -46,7 +54,10 @@ export class Player extends EventTarget {
       changed: () => this.#changed(),
       select: (who) => this.select(who),
       save: (plot, format) => this.sight && savePicture(plot, this.sight, format),
-      zoomed: (plots) => this.dispatchEvent(new CustomEvent("zoom", { detail: plots })),
+      zoomed: () => {
+        this.#changed();
+        this.dispatchEvent(new Event("zoom"));
+      },
     });
     this.transport = new Transport(this);
     this.pointer = new Pointer(this);
@@ -68,12 +79,19 @@ export class Player extends EventTarget {
   /** @returns {State} */
   get state() {
     const { playing, speed, selected } = this;
-    return { step: Math.floor(this.position), playing, speed, selected, views: this.board.views };
+    return {
+      step: Math.floor(this.position),
+      playing,
+      speed,
+      selected,
+      views: this.board.views,
+      zoom: this.board.zoom,
+    };
   }
 
-  set state({ step, playing, speed, selected, views }) {
+  set state({ step, playing, speed, selected, views, zoom }) {
     Object.assign(this, { position: step, playing, speed, selected });
-    this.board.views = views;
+    Object.assign(this.board, { views, zoom });
     this.#lastTick = 0;
     this.redraw();
   }
@@ -180,6 +198,7 @@ export class Player extends EventTarget {
     this.captions.describe(lesson, (step) => this.seek(step));
     this.state = { ...state, selected: recording.show.runs.length > 1 ? null : state.selected };
     this.root.removeAttribute("aria-busy");
+    this.dispatchEvent(new Event("zoom"));
   }
 
   #changed() {

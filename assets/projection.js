@@ -30,11 +30,17 @@ export function projectionOf(plot, suffix) {
     deep: false,
     unit: [perX, perY],
     xAt: (pixel) => left + (pixel - box.left) / perX,
-    place: (count, x, y) => [
-      fill(count, (i) => box.left + (entry(x, i) - left) * perX),
-      fill(count, (i) => box.top + (top - entry(y, i)) * perY),
-    ],
+    place: (count, x, y) => [scaled(count, x, left, perX, box.left), scaled(count, y, top, -perY, box.top)],
   };
+}
+
+/** @param {number} count @param {Numbers} values @param {number} zero @param {number} unit @param {number} offset */
+function scaled(count, values, zero, unit, offset) {
+  const pixels = new Float64Array(count);
+  if (values.length === 1) pixels.fill(values[0]);
+  else pixels.set(values);
+  for (let i = 0; i < count; i++) pixels[i] = offset + (pixels[i] - zero) * unit;
+  return pixels;
 }
 
 /** @param {any} layout @returns {Projection | null} */

@@ -129,7 +129,9 @@ export class Moment {
     const [name, index] = channel.split(/[[\]]/);
     if (index) {
       const [source, picks] = [this.get(name), this.get(index)];
-      return fill(picks.length, (i) => source[picks[i]]);
+      const picked = new Float64Array(picks.length);
+      for (let i = 0; i < picked.length; i++) picked[i] = source[picks[i]];
+      return picked;
     }
     if (name === "index") return fill(this.arrays.x.length, (i) => i);
     const now = this.arrays[name] ?? this.show.arrays[name] ?? [];

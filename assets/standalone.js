@@ -9,4 +9,4 @@ const packed = atob(document.getElementById("stream")?.textContent ?? "");
 const bytes = new Uint8Array(packed.length).map((_, i) => packed.charCodeAt(i));
 const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
 const player = new Player(/** @type {HTMLElement} */ (document.getElementById("player")));
-player.load(stream, () => ({ step: 0, playing: false, speed: SPEEDS.usual, selected: null, views: [] }));
+player.load(stream, () => ({ step: 0, playing: false, speed: SPEEDS.usual, selected: null, views: [], zoom: null }));

@@ -12,10 +12,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
-from playwright.sync_api import Browser, sync_playwright
+from playwright.sync_api import Browser, ViewportSize, sync_playwright
 
 ROOT = Path(__file__).resolve().parent.parent
 APP = (sys.executable, str(ROOT / "app.py"))
+WINDOW: ViewportSize = {"width": 1366, "height": 768}
 
 NO_CHROMIUM = (
     "needs Chromium: install it (Debian: apt install chromium; macOS: brew install chromium), "

@@ -9,13 +9,12 @@ import statistics
 import time
 from typing import Any
 
-from playwright.sync_api import Browser, Page, ViewportSize
+from playwright.sync_api import Browser, Page
 
 import niche_dash as nd
 
-from .harness import ROOT, chromium, dashboard
+from .harness import ROOT, WINDOW, chromium, dashboard
 
-WINDOW: ViewportSize = {"width": 1366, "height": 768}
 PANELS = ("landscape", "index-x", "topology", "traces")
 ITERATIONS = 100
 REDRAWN = (10, 50, 90)
@@ -40,8 +39,8 @@ REDRAW = """async ([text, panels, type]) => {
     const layouts = stages.map((stage) => stage.layout);
     let start;
     for (const figures of [frames.at(-1), ...frames]) {
-        await Promise.all(figures.map(({data}, n) =>
-            Plotly.react(stages[n], data.map((trace) => ({...trace, type: n < 3 ? type : "scatter"})), layouts[n])));
+        const typed = figures.map(({data}, n) => (n < 3 ? data.map((trace) => ({...trace, type})) : data));
+        await Promise.all(typed.map((data, n) => Plotly.react(stages[n], data, layouts[n])));
         await painted();
         start ??= performance.now();
     }
@@ -96,9 +95,8 @@ def response(browser: Browser, url: str) -> None:
             delays.append(page.evaluate(CHANGE, str(seed)))
             page.wait_for_selector(f'#player[data-frames="{ITERATIONS + 1}"]')
             page.wait_for_timeout(300)
-        print(
-            f"{population:>10,} particles: median {statistics.median(delays):.0f} ms, worst {max(delays):.0f} ms"
-        )
+        median = statistics.median(delays)
+        print(f"{population:>10,} particles: median {median:.0f} ms, worst {max(delays):.0f} ms")
         page.close()
 
 

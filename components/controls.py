@@ -56,7 +56,7 @@ class Controls:
         voids: Iterable[str] | None = None,
         **more: Any,
     ) -> Component:
-        """A declared setting's control, with the paper's value marked. `automatic` names a default of None."""
+        """A declared setting's control, with the paper's value marked. `automatic` names a None default."""
         name = prefix + declared.name
         default = self.query.get(declared.name, text_of(declared.default))
         paper = (

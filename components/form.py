@@ -23,7 +23,7 @@ from niche_dash.settings import (
     read_problem,
 )
 from niche_dash.views.scene import plane_parameters
-from niche_dash.views.show import MOST_RIVALS, PACE, VIEWING
+from niche_dash.views.show import LANDSCAPE, MOST_RIVALS, PACE, VIEWING
 
 from .controls import Controls, aside, side_by_side
 from .masthead import attributes
@@ -31,17 +31,6 @@ from .page import Query
 from .pickers import PICKER, algorithm_options, problem_options
 
 UNFOLDED_PARAMETERS = 4
-PROBLEM_SETTINGS = (
-    "dimension",
-    "instance",
-    "formula",
-    "bounds",
-    "direction",
-    "accuracy",
-    "radius",
-    "across",
-    "up",
-)
 
 
 def form(query: Query, version: int = 0) -> list[Component]:
@@ -65,6 +54,7 @@ def form(query: Query, version: int = 0) -> list[Component]:
         "values": controls.values,
         "reshapes": controls.reshapes,
         "viewing": VIEWING,
+        "restaging": LANDSCAPE,
     }
     return [
         *(html.Section(children, id=f"form-{name}") for name, children in sections.items() if children),
@@ -139,7 +129,15 @@ def _rivals(controls: Controls, keys: list[str]) -> list[Component]:
 def _problem(controls: Controls, problem: Problem | None) -> list[Component]:
     key = controls.query.get("problem", FORMULA if "formula" in controls.query else DEFAULT_PROBLEM)
     parts = [
-        controls.select("problem", "Benchmark", key, problem_options(), PROBLEM_SETTINGS, **PICKER, size="sm")
+        controls.select(
+            "problem",
+            "Benchmark",
+            key,
+            problem_options(),
+            (*LANDSCAPE, "accuracy", "radius"),
+            **PICKER,
+            size="sm",
+        )
     ]
     if key == FORMULA:
         return [*parts, *_formula(controls)]

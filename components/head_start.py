@@ -1,4 +1,4 @@
-"""Serves the first page's player while Dash, which takes longer to load than all the rest, is still loading."""
+"""Serves the first page's player while Dash, which is slower to import than all the rest, loads."""
 
 import gc
 from collections.abc import Iterable, Iterator

@@ -14,7 +14,7 @@ from niche_dash.files import decode, one_line
 from niche_dash.parameters import Parameter, SettingsError, quote, unknown
 from niche_dash.settings import DEFAULT_ALGORITHM, DEFAULT_PROBLEM
 from niche_dash.views.assets import ASSETS
-from niche_dash.views.show import Query, Show
+from niche_dash.views.show import LANDSCAPE, Query, Show
 from niche_dash.views.stream import record
 
 from .failures import explained
@@ -24,8 +24,6 @@ FOLDER_VARIABLE = "NICHE_DASH_LESSONS"
 FIELDS = ("title", "summary", "part", "order", "settings", "next", "captions")
 VIEWS = ("surface", "parallel", "index-y", "balancer", "optima", "timeline", "inspector")
 SPEED = Parameter("speed", None, "Iterations per second.", 1, 60)
-
-_OF_THE_PROBLEM = {"problem", "dimension", "instance", "formula", "bounds", "direction", "across", "up"}
 
 Pairs = list[tuple[str, str]]
 
@@ -58,7 +56,7 @@ class Lesson:
         if "algorithm" in taken:
             taken |= {name for name, _ in self.settings} - RESERVED
         if taken & {"problem", "formula"}:
-            taken |= _OF_THE_PROBLEM
+            taken |= {*LANDSCAPE, "zoom"}
         return [*(pair for pair in self.settings if pair[0] not in taken), *given]
 
 

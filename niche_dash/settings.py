@@ -40,11 +40,11 @@ class Settings:
     def read(cls, values: Mapping[str, Any]) -> "Settings":
         """Check settings by name, given as in Python or as the text of a URL. None stands for the default.
 
-        `problem` may be a Problem. Any name that is not a known setting is one of the parameters.
+        `problem` may be a Problem. Any other name than a known setting is a parameter.
         """
         given = {name: value for name, value in values.items() if value is not None}
         complaints = Complaints()
-        population = POPULATION.default
+        population: int = POPULATION.parse(None)
         with complaints.noted():
             problem = read_problem(given)
         with complaints.noted():
@@ -55,8 +55,7 @@ class Settings:
             algorithm = get_algorithm(given.get("algorithm", DEFAULT_ALGORITHM))
             smallest = dataclasses.replace(POPULATION, low=algorithm.smallest_population)
             with complaints.noted():
-                population = smallest.parse(given.get("population"))
-            assert isinstance(population, int)
+                population = smallest.parse(given.get("population", population))
             with complaints.noted():
                 evaluations = dataclasses.replace(EVALUATIONS, low=population).parse(given.get("evaluations"))
             own = {name: value for name, value in given.items() if name not in RESERVED}
@@ -64,7 +63,7 @@ class Settings:
         complaints.raise_any()
         if iterations is None and evaluations is None:
             iterations = DEFAULT_ITERATIONS
-        return cls(algorithm, problem, smallest.parse(population), iterations, evaluations, seed, parameters)
+        return cls(algorithm, problem, population, iterations, evaluations, seed, parameters)
 
     def values(self, defaults: bool = True) -> dict[str, Value]:
         """The inverse of `read`. Without `defaults`, parameters at their default are left out."""

@@ -1,4 +1,4 @@
-"""SciPy's distances and k-d tree, imported on first use: they take as long to load as the rest of the engine."""
+"""SciPy's distances and k-d tree, imported on first use: they load as slowly as all the engine."""
 
 from typing import TYPE_CHECKING, Literal
 

@@ -25,7 +25,7 @@ RESERVED = frozenset(
     {"algorithm", "problem", "dimension", "instance", "formula", "bounds", "direction"}
     | {"population", "iterations", "evaluations", "seed", "history", "explain"}
     | {"rule", "peaks", "accuracy", "radius"}
-    | {"t", "speed", "play", "particle", "lesson", "view", "across", "up", "pace"}
+    | {"t", "speed", "play", "particle", "lesson", "view", "zoom", "across", "up", "pace"}
 )
 """The names in a page's address that are not an algorithm's parameters."""
 

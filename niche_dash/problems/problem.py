@@ -35,7 +35,7 @@ class Constraint:
 class Problem:
     """`function` maps one point (D,) to a number or, if `vectorized`, points (n, D) to numbers (n,).
 
-    The keyword arguments serve measures and plots alone: no algorithm sees the optima. `accuracy` and `radius`
+    The keyword arguments serve measures and plots: no algorithm sees the optima. `accuracy` and `radius`
     are the defaults for counting a peak as found, and `budget` is a suite's official number of evaluations.
     """
 

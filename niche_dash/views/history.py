@@ -22,7 +22,8 @@ def traces_panel(scene: Scene) -> Panel:
     charts.append(([("best fitness", "best")], {}))
 
     stage = layout((20, 12, 22, 40), annotations=[], hovermode="x", dragmode=False)
-    data, layers, extents = [], [], {}
+    layers: list[Layer] = []
+    data, extents = [], {}
     gap = 0.095
     width = (1 - gap * (len(charts) - 1)) / len(charts)
     for n, (series, scale) in enumerate(charts):
@@ -30,7 +31,7 @@ def traces_panel(scene: Scene) -> Panel:
         domain = [left, min(left + width, 1)]
         stage[f"xaxis{suffix}"] = _time_axis(scene, domain=domain, anchor=f"y{suffix}", nticks=4)
         stage[f"yaxis{suffix}"] = axis(anchor=f"x{suffix}", showgrid=True, nticks=4, fixedrange=True, **scale)
-        title = f"{series[0][0]} (solid), {series[1][0]} (dotted)" if len(series) > 1 else series[0][0]
+        title = f"{series[0][0]}, {series[1][0]} (dotted)" if len(series) > 1 else series[0][0]
         stage["annotations"].append(caption(title, left, 1, xshift=-4))
         extents[f"xaxis{suffix}"] = ("iteration", scene.settings.expected_iterations)
         layers += _now("cursor", suffix)

@@ -128,7 +128,7 @@ def _parallel(scene: Scene) -> Panel:
 def swarm_marks(scene: Scene, size: float, now: dict[str, Any], best: dict[str, Any]) -> list[Layer]:
     """The shared visual language: a dot for a position, a ring for a personal best, a thin line between."""
     own: dict[str, Any] = {"color": "color", "owner": "index"}
-    dots = Layer("points", **now, **own, label="Position", size=size, pick=True, trail=True)
+    dots = Layer("points", **now, **own, label=scene.position_label, size=size, pick=True, trail=True)
     if not scene.memory:
         return [dots]
     ends = {f"{name}2": channel for name, channel in best.items()}
@@ -171,9 +171,7 @@ def _actors(scene: Scene) -> tuple[Layer, ...]:
     layers += swarm_marks(scene, size, scene.spot(), scene.spot("best_"))
     for overlay in overlays:
         if overlay.kind == "size":
-            layers[-1] = replace(
-                layers[-1], size=f"{overlay.detail}_size", label=f"Position, sized by {overlay.label.lower()}"
-            )
+            layers[-1] = replace(layers[-1], size=f"{overlay.detail}_size")
     if scene.single_guide:
         leaders = scene.spot("best_", "leaders")
         layers.append(replace(diamonds(size), **leaders, color="color[leaders]", owner="leaders"))

@@ -78,6 +78,13 @@ class Scene:
         return "Particle" if self.memory else "Individual"
 
     @property
+    def position_label(self) -> str:
+        sizes = (
+            overlay.label.lower() for overlay in self.settings.algorithm.overlays if overlay.kind == "size"
+        )
+        return ", sized by ".join(["Position", *sizes])
+
+    @property
     def mark_size(self) -> float:
         """The radius of a dot, in pixels: smaller in a crowd."""
         return float(np.clip(3.4 * (100 / self.settings.population) ** 0.28, 1.3, 5.0))

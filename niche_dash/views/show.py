@@ -25,6 +25,9 @@ PACE = Parameter(
 VIEWING = ("rule", "peaks", "accuracy", "radius", "across", "up")
 """The settings that change how a run is seen, and not the run."""
 
+LANDSCAPE = ("problem", "dimension", "instance", "formula", "bounds", "direction", "across", "up")
+"""The settings that decide which landscape is drawn."""
+
 Query = Iterable[tuple[str, Any]]
 
 

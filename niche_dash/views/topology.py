@@ -50,6 +50,8 @@ def topology_panel(scene: Scene) -> Panel:
         for overlay in scene.settings.algorithm.overlays
         if overlay.kind == "shade"
     ]
+    if shape == "ring":
+        layers.append(Layer("circles", 0, 0, 1, 1, alpha=0.3))
     layers += [
         Layer(
             "arrows",

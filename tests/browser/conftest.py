@@ -12,8 +12,6 @@ from benchmarks import harness
 
 expect.set_options(timeout=20_000)
 
-DESKTOP = {"width": 1366, "height": 768}
-
 
 @pytest.fixture(scope="session")
 def browser():
@@ -44,7 +42,7 @@ def new_page(browser, site):
             faults.append(f"request to {request.url}")
 
     def open_page(**options):
-        context = browser.new_context(**{"viewport": DESKTOP, "base_url": site} | options)
+        context = browser.new_context(**{"viewport": harness.WINDOW, "base_url": site} | options)
         context.on("console", note_error)
         context.on("weberror", lambda error: faults.append(error.error.stack))
         context.on("request", note_request)

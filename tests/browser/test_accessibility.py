@@ -19,11 +19,16 @@ TEXTS = """() => {
         return [...probe.getImageData(0, 0, 1, 1).data];
     };
     return [...document.body.querySelectorAll("*")].flatMap((node) => {
-        const text = node.value || [...node.childNodes].filter((n) => n.nodeType === 3).map((n) => n.data).join("").trim();
-        if (!text || !node.checkVisibility({visibilityProperty: true}) || node.matches("[type=range], :disabled, :disabled *")) return [];
+        const own = [...node.childNodes].filter((child) => child instanceof Text).map(({data}) => data);
+        const text = node.value || own.join("").trim();
+        if (!text || !node.checkVisibility({visibilityProperty: true})) return [];
+        if (node.matches("[type=range], :disabled, :disabled *")) return [];
         // The number on an arrow stands on the disk drawn before it.
-        const behind = node.matches("ellipse + text") ? [rgba(node.previousSibling.getAttribute("fill"))] : [];
-        for (let up = node; up; up = up.parentElement) behind.push(rgba(getComputedStyle(up).backgroundColor));
+        const disk = node.matches("ellipse + text") && node.previousSibling.getAttribute("fill");
+        const behind = disk ? [rgba(disk)] : [];
+        for (let up = node; up; up = up.parentElement) {
+            behind.push(rgba(getComputedStyle(up).backgroundColor));
+        }
         const style = getComputedStyle(node);
         return [[String(text), rgba(node instanceof SVGElement ? style.fill : style.color), behind]];
     });
@@ -72,7 +77,7 @@ def test_every_control_of_explore_is_reached_by_tab_and_has_a_name(player, page)
         """(controls) => [...document.querySelectorAll(controls)]
             // A number field's steppers have its arrow keys.
             .filter((node) => node.checkVisibility({visibilityProperty: true}) && node.ariaHidden !== "true")
-            .filter((node) => !reached.has(node) || !(node.ariaLabel || node.innerText || node.labels?.length))
+            .filter((node) => !(reached.has(node) && (node.ariaLabel || node.innerText || node.labels?.[0])))
             .map((node) => node.outerHTML.slice(0, 200))""",
         controls,
     )

@@ -81,6 +81,10 @@ def test_particles_are_drawn_where_the_axes_say_after_zoom_and_resize(new_player
     player.press("Step forward")
     player.at(2)
     assert player.pixel([1, 1])[0] - player.pixel([0, 0])[0] == pytest.approx(1.56 * whole, rel=0.05)
+    if density == 2:
+        expect(page).to_have_url(re.compile("zoom=.*&t=2"))
+        page.reload()
+        player.loaded(6).show_only("Position")
     page.set_viewport_size({"width": 1100, "height": 620})
     check(2, 3.8)
     assert np.abs(player.ticks("x")[0]).max() <= 4
@@ -217,7 +221,8 @@ def test_every_algorithm_plays_in_every_panel(player, page, dimension):
                     tab.click();
                     await new Promise(requestAnimationFrame);
                     const canvas = tab.closest(".card").querySelector("canvas.actors");
-                    const pixels = canvas?.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data;
+                    const context = canvas?.getContext("2d");
+                    const pixels = context?.getImageData(0, 0, canvas.width, canvas.height).data;
                     if (pixels && !pixels.some(Boolean)) blank.push(tab.textContent);
                 }
                 return {blank, notice: document.querySelector(".notice").textContent};
