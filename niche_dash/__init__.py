@@ -17,6 +17,8 @@ from .search import Search
 if TYPE_CHECKING:
     from .studies import read_results, study, summarize
 
+    __version__: str
+
 __all__ = [
     "ALGORITHMS",
     "PROBLEMS",
@@ -51,4 +53,11 @@ def __getattr__(name: str) -> Any:
         from . import studies
 
         return getattr(studies, name)
+    if name == "__version__":
+        from importlib import metadata
+
+        try:
+            return metadata.version("niche-dash")
+        except metadata.PackageNotFoundError:
+            return "0+unknown"
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -2,6 +2,7 @@
 
 import io
 import sys
+from typing import Annotated
 
 import typer
 
@@ -21,6 +22,24 @@ app.command("run")(guarded(run.run))
 app.command("study")(guarded(study.study))
 app.command("summary")(guarded(study.summary))
 app.command("reproduce")(guarded(reproduce.reproduce))
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from .. import __version__
+
+        typer.echo(f"niche-bench {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version and exit."),
+    ] = False,
+) -> None:
+    """Typer reads the options that come before a command from this signature."""
 
 
 def main() -> None:

@@ -3,8 +3,10 @@
 import csv
 import io
 import math
+import os
 import re
 from collections.abc import Iterator, Mapping
+from pathlib import Path
 
 import pandas as pd
 
@@ -27,9 +29,9 @@ _LISTS = {
 _Record = tuple[int, dict[str, str]]
 
 
-def read_results(data: bytes) -> pd.DataFrame:
-    """The table of a results file. Anything else raises a ValueError that names the cause."""
-    rows = read_rows(data)
+def read_results(file: str | os.PathLike[str] | bytes) -> pd.DataFrame:
+    """The table of a results file, given its path or its bytes. Other content raises a ValueError."""
+    rows = read_rows(Path(file).read_bytes() if isinstance(file, str | os.PathLike) else file)
     if not rows:
         raise ValueError("The file has the header of a results file, but no runs.")
     return rows_table(rows)

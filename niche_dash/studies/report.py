@@ -11,6 +11,9 @@ from ..export import table_csv
 from ..files import aligned
 from .summary import SIGNIFICANCE, Summary
 
+_FITNESS_DIGITS = range(5, 13)
+"""Beyond these, a difference may be no more than the rounding of the arithmetic."""
+
 _LATEX = str.maketrans(
     {letter: f"\\{letter}" for letter in "&%$#_{}"}
     | {"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}"}
@@ -66,7 +69,10 @@ def write_summary(summary: Summary, path: str | Path) -> list[Path]:
 
 def readable_tables(summary: Summary) -> Iterator[tuple[str, pd.DataFrame]]:
     """Titled tables of rounded text. Those with nothing to say are left out."""
-    estimates = [_readable_estimates(row) for row in summary.estimates.to_dict("records")]
+    digits = {case: _digits(means) for case, means in summary.estimates.groupby("case")["best_fitness"]}
+    estimates = [
+        _readable_estimates(row, digits[row["case"]]) for row in summary.estimates.to_dict("records")
+    ]
     yield "Means with 95% confidence intervals", pd.DataFrame(estimates)
     if len(pairs := summary.pairs):
         title = f"Wilcoxon tests paired by seed, with Holm's correction per problem (level {SIGNIFICANCE})"
@@ -81,7 +87,13 @@ def readable_tables(summary: Summary) -> Iterator[tuple[str, pd.DataFrame]]:
         yield f"Mean ranks over {cases} problem{'s' * int(cases > 1)}; 1 is best", table
 
 
-def _readable_estimates(row: Mapping[Any, Any]) -> dict[str, str]:
+def _digits(means: "pd.Series[float]") -> int:
+    """The fewest significant digits that tell the means apart as well as the most would."""
+    distinct = {digits: len({f"{mean:.{digits}g}" for mean in means}) for digits in _FITNESS_DIGITS}
+    return max(distinct, key=distinct.__getitem__)
+
+
+def _readable_estimates(row: Mapping[Any, Any], fitness_digits: int) -> dict[str, str]:
     def estimate(name: str, form: str) -> str:
         mean, low, high = row[name], row[f"{name}_low"], row[f"{name}_high"]
         if math.isnan(mean):
@@ -97,5 +109,5 @@ def _readable_estimates(row: Mapping[Any, Any]) -> dict[str, str]:
         "peak ratio": estimate("peak_ratio", ".3f"),
         "success": estimate("success_rate", ".0%"),
         "evaluations to all": estimate("evaluations_to_all", ".0f") + (f" in {reached}" if reached else ""),
-        "best fitness": estimate("best_fitness", ".5g"),
+        "best fitness": estimate("best_fitness", f".{fitness_digits}g"),
     }

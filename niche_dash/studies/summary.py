@@ -1,6 +1,7 @@
 """What a study's rows say: estimates with intervals, paired tests and ranks."""
 
 import itertools
+import os
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..parameters import Parameter
+from .reading import read_results
 from .statistics import holm, mean_interval, rate_interval, signed_rank_test
 
 MEASURES = ("peak_ratio", "success", "evaluations_to_all", "best_fitness", "position_error")
@@ -28,12 +30,15 @@ class Summary:
     """A row per variant, best first: its mean rank over the cases on which every variant has a score."""
 
 
-def summarize(results: pd.DataFrame, measure: str | None = None) -> Summary:
+def summarize(results: pd.DataFrame | str | os.PathLike[str], measure: str | None = None) -> Summary:
     """Failed runs are counted and left out. Tests pair runs by seed, and Holm's family is one case.
 
+    `results` is a study's table, or the path of its file.
     By default, variants are compared by peak ratio or, on a problem with no known peak, by best fitness.
     """
     measure = MEASURE.parse(measure)
+    if not isinstance(results, pd.DataFrame):
+        results = read_results(results)
     estimates, pairs, places = [], [], []
     variants = list(results["variant"].unique())
     for case, rows in results.groupby("case", sort=False):
@@ -61,11 +66,13 @@ def summarize(results: pd.DataFrame, measure: str | None = None) -> Summary:
 def _estimates(rows: pd.DataFrame) -> dict[str, Any]:
     finished = rows[rows["error"] == ""]
     total, success = finished["peaks_total"].astype(float).max(), finished["success"].dropna()
+    # A run that is given only iterations has no budget but what it used.
+    longest = finished["evaluations"].fillna(finished["evaluations_used"]).astype(float).max()
     intervals = {
         "peaks_found": np.clip(mean_interval(finished["peaks_found"].dropna()), 0, total),
         "peak_ratio": np.clip(mean_interval(finished["peak_ratio"].dropna()), 0, 1),
         "success_rate": rate_interval(int(success.sum()), len(success)),
-        "evaluations_to_all": np.maximum(mean_interval(finished["evaluations_to_all"].dropna()), 0),
+        "evaluations_to_all": np.clip(mean_interval(finished["evaluations_to_all"].dropna()), 0, longest),
         "best_fitness": mean_interval(finished["best_fitness"].dropna()),
     }
     estimates = {"runs": len(finished), "failed": len(rows) - len(finished), "peaks_total": total}

@@ -1,6 +1,8 @@
 import shlex
 import subprocess
 import sys
+import tomllib
+from importlib import metadata
 from pathlib import Path
 
 import pandas as pd
@@ -29,6 +31,21 @@ def test_the_command_starts_without_the_slow_libraries(pytestconfig):
         subprocess.check_output([sys.executable, "-c", check], text=True, cwd=pytestconfig.rootpath).strip()
         == "set()"
     )
+
+
+def test_the_version_is_the_projects_or_unknown(pytestconfig, monkeypatch):
+    project = tomllib.loads((pytestconfig.rootpath / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    installed = {project["name"]: project["version"]}
+
+    def version(name):
+        if name not in installed:
+            raise metadata.PackageNotFoundError(name)
+        return installed[name]
+
+    monkeypatch.setattr(metadata, "version", version)
+    assert bench("--version") == f"niche-bench {project['version']}\n"
+    installed.clear()
+    assert nd.__version__ == "0+unknown"
 
 
 def test_list():

@@ -1,4 +1,5 @@
 import itertools
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -7,6 +8,7 @@ from scipy import stats
 
 import niche_dash as nd
 from niche_dash import studies
+from niche_dash.studies.report import readable_tables
 from niche_dash.studies.rows import failed_row, planned_row, scores
 from niche_dash.studies.statistics import holm, rate_interval, signed_rank_test
 
@@ -58,6 +60,38 @@ def test_the_signed_rank_test_against_all_sign_flips():
         assert signed_rank_test(first, second)[0] == pytest.approx(expected)
     first, second = rng.normal(size=(2, 150))
     assert signed_rank_test(first, second)[0] == pytest.approx(stats.wilcoxon(first, second).pvalue)
+
+
+@pytest.mark.parametrize("kind", [str, Path])
+def test_a_path_stands_for_its_results(tmp_path, kind):
+    path = kind(tmp_path / "results.csv")
+    with pytest.raises(FileNotFoundError, match=r"results\.csv"):
+        nd.summarize(path)
+    table = nd.study("pso,r3pso", "himmelblau", runs=2, population=9, iterations=2, out=path)
+    pd.testing.assert_frame_equal(nd.read_results(path), table)
+    pd.testing.assert_frame_equal(nd.summarize(path).estimates, nd.summarize(table).estimates)
+
+
+@pytest.mark.parametrize(("budget", "end"), [(1000, 1000), (None, 900)])
+def test_no_interval_of_evaluations_reaches_beyond_the_runs(budget, end):
+    rows = results().query("case == 'himmelblau' and variant == 'lips'").iloc[:2]
+    rows = rows.assign(evaluations_to_all=[300, 800], evaluations=pd.array([budget] * 2, dtype="Int64"))
+    estimates = nd.summarize(rows).estimates.iloc[0]
+    assert [estimates[f"evaluations_to_all{part}"] for part in ("_low", "", "_high")] == [0, 550, end]
+
+
+@pytest.mark.parametrize(
+    ("fitness", "printed"),
+    [
+        ([200, 199.99999312, 199.99912345], ["200", "199.99999", "199.99912"]),
+        ([1 / 3, 1 / 3, 2 / 3], ["0.33333", "0.33333", "0.66667"]),
+        ([200, 200 - 1e-13, 1 / 3], ["200", "200", "0.33333"]),
+    ],
+)
+def test_best_fitness_has_the_digits_that_tell_variants_apart(fitness, printed):
+    rows = results().query("case == 'himmelblau' and seed == 0").assign(best_fitness=fitness)
+    _, means = next(readable_tables(nd.summarize(rows)))
+    assert means["best fitness"].tolist() == printed
 
 
 def test_worked_examples():
