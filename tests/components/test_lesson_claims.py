@@ -29,7 +29,7 @@ class Trial:
         self.runs = self.rerun()
         self.own = self.runs[self.settings.seed - 1]
         self.texts = dict(self.lesson.captions) | {NEXT: self.lesson.next}
-        self.typical = False
+        self.typical = self.followed = False
 
     def rerun(self, only=None, **changes):
         """All seeds, with settings changed as the form would change them; `only` spares the other rivals."""
@@ -56,6 +56,17 @@ class Trial:
 
     def tried(self, **changes):
         return self.finals(runs=self.rerun(**changes))
+
+    def seen(self, outcomes):
+        """Of the outcomes by seed, the one on the screen of a user who follows "Try next"."""
+        self.followed = True
+        return outcomes[self.settings.seed - 1]
+
+    def bears_out(self, promised):
+        """The number of seeds that do as "Try next" promises. It must warn just if its own does not."""
+        warns = re.search(r"This seed .*, so roll the dice", self.lesson.next)
+        assert bool(self.seen(promised)) != bool(warns), self.lesson.next
+        return np.sum(promised)
 
     def hills(self, frame):
         """The hill of each personal best, which the player shows as its color."""
@@ -103,7 +114,7 @@ def global_best(t):
     t.says(20, t.population - len(t.torn(t.at(20))), t.population)
     assert 0 < len(t.torn(t.at(40))) <= 4
     t.says(60, t.found(t.at(60)), t.peaks, (found == 1).sum(), SEEDS)
-    t.says(NEXT, 3, (t.tried(algorithm="r3pso") >= 3).sum(), SEEDS)
+    t.says(NEXT, 3, t.bears_out(t.tried(algorithm="r3pso")[0] >= 3), SEEDS)
 
 
 def ten_on_a_ring(t):
@@ -116,7 +127,8 @@ def ten_on_a_ring(t):
     assert t.at(38).best_position[9] == t.at(60).best_position[9]
     assert steps(t.own[0][38:])[9] > 0.1
     t.says(60, t.population, t.found(t.at(60)), t.peaks, SEEDS, (found == 4).sum(), 4, (found == 5).sum(), 5)
-    t.says(NEXT, 30, t.peaks, (t.tried(population=30) == t.peaks).sum(), SEEDS)
+    [longer] = t.tried(population=30)
+    t.says(NEXT, 30, t.seen(longer), t.peaks, t.bears_out(longer == t.peaks), SEEDS)
 
 
 def one_move(t):
@@ -130,11 +142,11 @@ def one_move(t):
     assert not any(marked in t.torn(frame) for frame in t.own[0][12:])
     last = steps(t.own[0][-6:])
     assert last[marked] < 0.2 < 2 < last[7]
-    assert all(7 in t.torn(frame) for frame in t.own[0][35:])
     lengths = np.concatenate([steps(run[-2:]) for [run] in t.runs])
     torn = np.concatenate([np.isin(range(t.population), t.torn(run[-2])) for [run] in t.runs])
     assert np.median(lengths[torn]) > 10 * np.median(lengths[~torn])
     t.says(35, marked, 7, SEEDS, 10)
+    t.bears_out([all(7 in t.torn(frame) for frame in run[35:]) for [run] in t.runs])
     t.says(NEXT, 7)
 
 
@@ -148,7 +160,8 @@ def deceptive_trap(t):
     assert all(converts(run[-1]) > converts(run[0]) for [run] in t.runs)
     solved = t.finals(lambda frame: t.show.counting.found(frame.solutions, frame.solution_fitness)[0])
     t.says(80, converts(t.at(80)), t.population, solved.sum())
-    t.says(NEXT, 4, (t.finals(converts, t.rerun(population=4)) == 0).sum(), SEEDS)
+    [escaped] = t.finals(converts, t.rerun(population=4))
+    t.says(NEXT, 4, t.bears_out(escaped == 0), SEEDS)
 
 
 def rings_and_climbers(t):
@@ -162,7 +175,7 @@ def rings_and_climbers(t):
     assert (then == now)[then[:, 0] == then[:, 1]].mean() > 0.95
     t.says(80, t.found(t.at(80)), (ring == 2).sum(), t.found(t.at(80, 1)), (pairs == t.peaks).sum(), t.peaks)
     ring, pairs = t.tried(population=200)
-    t.says(NEXT, 200, t.peaks, (pairs == t.peaks).sum(), ring.max())
+    t.says(NEXT, 200, t.peaks, t.bears_out(pairs == t.peaks), ring.max())
 
 
 def shubert(t):
@@ -173,8 +186,10 @@ def shubert(t):
     t.says(25, *(t.shares(t.at(step))[: t.peaks].sum() for step in (25, 0)), t.found(t.at(25)))
     t.says(55, t.found(t.at(55)))
     t.says(100, t.found(t.at(100)), (found == t.peaks).sum(), SEEDS, found.min(), t.at(100).evaluations)
-    middle = np.median(t.tried(population=100))
-    t.says(NEXT, 100, np.floor(middle), np.ceil(middle))
+    [fewer] = t.tried(population=100)
+    middle = np.median(fewer)
+    t.bears_out(fewer < found)
+    t.says(NEXT, 100, t.seen(fewer), np.floor(middle), np.ceil(middle))
 
 
 def vincent_radius(t):
@@ -191,9 +206,9 @@ def vincent_radius(t):
     assert max(frame.signals["species"] for frame in t.everywhere(30, 2)) < t.peaks / 3
     assert np.sort(cdist(t.problem.peaks, t.problem.peaks))[:, 1].min() < medium
     t.says(50, *(t.found(run[-1]) for run in t.own), t.peaks, medium, SEEDS, t.finals().max())
-    more = t.tried(population=600, only=1)
+    [more] = t.tried(population=600, only=1)
     assert more.max() < t.peaks
-    t.says(NEXT, 600, medium, np.median(more), t.peaks)
+    t.says(NEXT, 600, medium, t.seen(more), np.median(more), t.peaks)
 
 
 def hill_valley(t):
@@ -210,7 +225,8 @@ def hill_valley(t):
     missed = ~t.show.counting.found(last_but_one.solutions, last_but_one.solution_fitness)
     assert t.problem.peaks[missed] == t.problem.peaks.min()
     spso = t.rerun(algorithm="spso")
-    t.says(NEXT, spso[0][0][-1].evaluations, t.peaks, (t.finals(runs=spso) == t.peaks).sum(), SEEDS)
+    misses = t.bears_out(t.finals(runs=spso)[0] < t.peaks)
+    t.says(NEXT, t.seen(spso)[0][-1].evaluations, t.peaks, SEEDS - misses, SEEDS)
 
 
 def tnb_and_dnb(t):
@@ -222,6 +238,7 @@ def tnb_and_dnb(t):
     held = {t.found(run[-1]) for run in t.own}
     t.says(60, *held, *(t.strays(run[-1]) for run in t.own), (flying[0] > flying[1]).sum())
     tnb, dnb = t.tried(population=60) == t.peaks
+    t.bears_out(dnb & ~tnb)
     t.says(NEXT, 60, t.peaks, tnb.sum(), SEEDS, dnb.sum())
 
 
@@ -235,9 +252,11 @@ def fuzzy_balancer(t):
     held = [balance(step / 60, t.at(0).signals["diversity"]) for step in range(61)]
     assert np.abs(np.subtract(held, [frame.signals["w"] for frame in t.own[0]])).mean() < 0.05
     t.says(60, *(round(t.at(step).signals["w"], 2) for step in (0, 60)), (spread > 0.2).sum(), SEEDS, 0.2)
-    for [sphere], [four] in zip(t.rerun(problem="sphere"), t.runs, strict=True):
-        assert sphere[30].signals["diversity"] < 0.02
-        assert sphere[30].signals["w"] > four[30].signals["w"] + 0.1
+    answers = [
+        sphere[30].signals["diversity"] < 0.02 and sphere[30].signals["w"] > four[30].signals["w"] + 0.1
+        for [sphere], [four] in zip(t.rerun(problem="sphere"), t.runs, strict=True)
+    ]
+    assert t.bears_out(answers) == SEEDS
 
 
 def fixed_inertia(t):
@@ -253,7 +272,8 @@ def fixed_inertia(t):
     t.says(30, fixed[1], round(t.at(0, 2).signals["w"], 1), round(t.at(30, 2).signals["w"], 2))
     assert flight(t.at(30, 1)) < 0.1 * flight(t.at(30, 2))
     t.says(50, *(t.found(run[-1]) for run in t.own), t.peaks, (fuzzy > np.maximum(high, low)).sum())
-    t.says(NEXT, 1, 0.6, round(t.tried(**{"1.w": 0.6}, only=0).mean()), SEEDS, round(fuzzy.mean()))
+    [tuned] = t.tried(**{"1.w": 0.6}, only=0)
+    t.says(NEXT, 1, 0.6, t.seen(tuned), SEEDS, round(tuned.mean()), round(fuzzy.mean()))
 
 
 def lower_peaks(t):
@@ -265,7 +285,7 @@ def lower_peaks(t):
     t.says(100, t.found(t.at(100)))
     assert t.shares(t.at(300))[0] == t.population
     t.says(300, SEEDS, found.max())
-    t.says(NEXT, 30, t.peaks, (t.tried(iterations=30) == t.peaks).sum(), SEEDS)
+    t.says(NEXT, 30, t.peaks, t.bears_out(t.tried(iterations=30)[0] == t.peaks), SEEDS)
 
 
 def ns_pso_sigma(t):
@@ -279,7 +299,8 @@ def ns_pso_sigma(t):
     assert np.mean([a.fitness.argmin() != b.fitness.argmin() for a, b in pairwise(t.own[0][10:40])]) > 0.8
     t.says(60, central(t.at(60)), found.sum(), SEEDS)
     assert t.found(t.at(60)) == 1
-    t.says(NEXT, 10, t.tried(sigma=10).sum(), SEEDS, 0.3, t.tried(sigma=0.3).sum())
+    [wide], [narrow] = t.tried(sigma=10), t.tried(sigma=0.3)
+    t.says(NEXT, 10, SEEDS - t.bears_out(wide == 0), SEEDS, 0.3, t.bears_out(narrow == 1))
 
 
 def lsepso_neighbors(t):
@@ -296,9 +317,10 @@ def lsepso_neighbors(t):
     nearest = cdist(t.at(20).best_position, t.at(20).best_position).argsort()[:, 1]
     assert (t.hills(t.at(20))[nearest] == t.hills(t.at(20))).mean() > 0.9
     t.says(40, t.found(t.at(40)), t.found(t.at(40, 1)), few, (one > six).sum())
-    epso = np.median(t.tried(algorithm="epso"))
-    assert epso > np.median(six)
-    t.says(NEXT, 2, epso, many)
+    [epso] = t.tried(algorithm="epso")
+    assert np.median(epso) > np.median(six)
+    t.bears_out(epso > six)
+    t.says(NEXT, 2, t.seen(epso), np.median(epso), many)
 
 
 def gravity_drift(t):
@@ -310,7 +332,7 @@ def gravity_drift(t):
     assert (t.finals(lambda frame: t.shares(frame).max()) == t.population).all()
     assert set(hill) <= {1, 2, 3} and t.shares(t.at(40)).argmax() == 2
     t.says(40, t.found(t.at(40)), t.peaks, (hill == 2).sum(), SEEDS)
-    t.says(NEXT, t.peaks, (t.tried(algorithm="ngsa") == t.peaks).sum())
+    t.says(NEXT, t.peaks, t.bears_out(t.tried(algorithm="ngsa")[0] == t.peaks))
 
 
 def ngsa_neighbors(t):
@@ -326,7 +348,7 @@ def ngsa_neighbors(t):
     assert crowds == 0
     t.says(50, *(t.found(run[-1]) for run in t.own), t.peaks, usual, SEEDS, few[0], pairs, many[0])
     larger = t.rerun(population=200, only=0)
-    t.says(NEXT, 200, larger[0][0][0].signals["K"], t.peaks, (t.finals(runs=larger) == t.peaks).sum())
+    t.says(NEXT, 200, larger[0][0][0].signals["K"], t.peaks, t.bears_out(t.finals(runs=larger)[0] == t.peaks))
 
 
 @pytest.mark.parametrize("key", [lesson.key for lesson in all_lessons()[0]])
@@ -334,4 +356,5 @@ def test_a_lesson_says_what_happens(key):
     trial = Trial(key)
     globals()[key.replace("-", "_")](trial)
     assert trial.typical
+    assert trial.followed
     assert not [text for text in trial.texts.values() if NUMBER.search(text)]
