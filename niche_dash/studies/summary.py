@@ -2,6 +2,7 @@
 
 import itertools
 import os
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -68,7 +69,7 @@ def _estimates(rows: pd.DataFrame) -> dict[str, Any]:
     total, success = finished["peaks_total"].astype(float).max(), finished["success"].dropna()
     # A run that is given only iterations has no budget but what it used.
     longest = finished["evaluations"].fillna(finished["evaluations_used"]).astype(float).max()
-    intervals = {
+    intervals: dict[str, Iterable[float]] = {
         "peaks_found": np.clip(mean_interval(finished["peaks_found"].dropna()), 0, total),
         "peak_ratio": np.clip(mean_interval(finished["peak_ratio"].dropna()), 0, 1),
         "success_rate": rate_interval(int(success.sum()), len(success)),
