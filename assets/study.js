@@ -4,9 +4,10 @@ import { currentQuery, withSetting, writeQuery } from "./address.js";
 import { download, element, grouped, setText } from "./dom.js";
 import { Form } from "./form.js";
 import { Results } from "./study-results.js";
+import { keep, packed, recall, unpacked } from "./study-storage.js";
 import { Welcome } from "./study-welcome.js";
 
-/** @typedef {{query: string, csv: string, done: number, size: number, seconds: number}} Progress A study made here. */
+/** @import {Kept, Progress} from "./study-storage.js" */
 
 /** The names in the address that change the view, and not the runs. */
 const VIEWING = ["case", "measure", "run"];
@@ -87,15 +88,20 @@ class Study {
   notice = element("p", { class: "notice", role: "alert" });
   stale = element("p", { class: "stale", hidden: "" }, "The settings have changed since these results were made.");
   downloads = element("details", { class: "menu", hidden: "" }, element("summary", { class: "plain" }, "Download"));
+  clearer = button("Clear", () => {
+    keep(null);
+    location.reload();
+  });
   welcome = new Welcome();
   results = new Results((name, value) => {
     writeQuery(withSetting(currentQuery(), name, value), false);
     if (this.file) this.#show(this.file);
   });
 
-  /** @param {HTMLElement} root */
-  constructor(root) {
+  /** @param {HTMLElement} root @param {Kept} kept */
+  constructor(root, kept) {
     this.root = root;
+    this.clearer.hidden = true;
     const picker = element("input", { type: "file", accept: ".csv,.tsv,.txt,text/*", hidden: "" });
     picker.addEventListener("change", async () => {
       if (picker.files?.length) await this.open(picker.files[0]);
@@ -106,9 +112,9 @@ class Study {
     this.downloads.addEventListener("focusout", ({ relatedTarget }) => {
       if (!this.downloads.contains(/** @type {Node} */ (relatedTarget))) this.downloads.open = false;
     });
-    const opener = button("Open a results file", () => picker.click());
+    const opener = button("Open results", () => picker.click());
     const jump = element("a", { href: "#form", class: "plain to-settings" }, "Settings ↓");
-    const tools = [this.starter, this.meter, this.status, opener, picker, this.downloads, jump];
+    const tools = [this.starter, this.meter, this.status, opener, picker, this.downloads, this.clearer, jump];
     const sheet = element("div", { class: "sheet" }, this.welcome.element, this.results.element);
     root.append(element("div", { class: "bar" }, ...tools), this.complaint, this.notice, this.stale, sheet);
 
@@ -116,6 +122,7 @@ class Study {
     const eager = currentQuery().get("run") === "1";
     if (location.search) writeQuery(query, false);
     this.form = new Form((name, value) => this.#edit(name, value));
+    if (!eager) this.#restore(kept);
     this.#check().then(() => (eager && this.planned ? this.run() : undefined));
   }
 
@@ -137,6 +144,7 @@ class Study {
         const { csv, done, size, crowded } = await response.json();
         Object.assign(progress, { csv: progress.csv + csv, done, size });
         this.progress = progress;
+        keep({ progress });
         if (done < size && performance.now() > refreshAt) {
           refreshAt = Infinity;
           this.#show(new Blob([progress.csv])).then(() => {
@@ -151,7 +159,10 @@ class Study {
       if (!signal.aborted) setText(this.notice, cause(error));
     }
     if (this.#running !== running) return;
-    if (progress.done) await this.#show(new Blob([progress.csv]));
+    if (progress.done) {
+      keep({ progress });
+      await this.#show(new Blob([progress.csv]));
+    }
     if (this.#running !== running) return;
     this.#running = null;
     this.#describe(progress);
@@ -162,18 +173,33 @@ class Study {
     setText(this.notice, "");
     try {
       // A copy, which stays readable if the file changes on disk.
-      const copy = new Blob([await file.arrayBuffer()]);
+      const bytes = await file.arrayBuffer();
+      const copy = new Blob([bytes]);
       const report = await this.#report(copy);
       this.#running?.abort();
       this.#reporting.abort();
       this.#running = this.progress = null;
-      await this.#draw(copy, report);
       const failed = report.failed ? `, of which ${grouped(report.failed)} failed` : "";
-      setText(this.status, `${file.name}: ${grouped(report.size)} runs${failed}`);
+      const status = `${file.name}: ${grouped(report.size)} runs${failed}`;
+      keep({ opened: { bytes: packed(bytes), status } });
+      await this.#draw(copy, report);
+      setText(this.status, status);
       this.meter.hidden = true;
       this.#offer();
     } catch (error) {
       setText(this.notice, `${file.name} was not opened. ${cause(error)}`);
+    }
+  }
+
+  /** @param {Kept} kept */
+  #restore({ progress, opened }) {
+    if (progress) {
+      this.progress = progress;
+      this.#show(new Blob([progress.csv]));
+      this.#describe(progress);
+    } else if (opened) {
+      this.#show(unpacked(opened.bytes));
+      setText(this.status, opened.status);
     }
   }
 
@@ -197,6 +223,7 @@ class Study {
   #offer() {
     setText(this.starter, this.#running ? "Cancel" : this.#unfinished() ? "Continue" : "Run study");
     this.starter.disabled = !this.#running && !this.planned;
+    this.clearer.hidden = !this.file || Boolean(this.#running);
     this.stale.hidden = !this.progress || this.progress.query === settings();
     this.root.dataset.state = this.#running ? "running" : this.file ? "results" : "ready";
   }
@@ -289,4 +316,7 @@ class Study {
   }
 }
 
-new Study(/** @type {HTMLElement} */ (document.getElementById("study")));
+const kept = recall();
+// The link in the masthead is bare, and the form should show the settings of the results beside it.
+if (!location.search && kept.progress?.query) location.replace(`?${kept.progress.query}`);
+else new Study(/** @type {HTMLElement} */ (document.getElementById("study")), kept);

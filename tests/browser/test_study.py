@@ -59,6 +59,42 @@ def test_from_the_form_to_a_run_in_explore(page):
     page.wait_for_function(f"{paper} === '{THEMES['dark']['surface']}'")
 
 
+def test_the_tab_keeps_its_latest_results(page):
+    results, status = page.locator(".results"), page.locator(".status")
+    page.goto(f"study?{SMALL}&runs=2&run=1")
+    expect(status).to_contain_text("4 runs in")
+    made = downloaded(page, "Every run (CSV)")
+    page.get_by_role("link", name="Lessons", exact=True).click()
+    page.get_by_role("link", name="Study", exact=True).click()
+    expect(results).to_have_attribute("data-runs", "4")
+    expect(page.get_by_label("Runs of each")).to_have_value("2")
+    expect(page.locator(".stale")).to_be_hidden()
+    assert downloaded(page, "Every run (CSV)").equals(made)
+
+    def open_rows(count):
+        data = made[:count].assign(case="Café σ").to_csv(index=False).encode("utf-16")
+        page.locator("[type=file]").set_input_files({"name": "a.csv", "mimeType": "text/csv", "buffer": data})
+        expect(status).to_have_text(f"a.csv: {count} runs")
+
+    def reloads_empty():
+        expect(status).to_have_text("4 runs to make")
+        expect(results).to_be_hidden()
+
+    open_rows(3)
+    page.reload()
+    expect(results).to_have_attribute("data-case", "Café σ")
+    expect(status).to_have_text("a.csv: 3 runs")
+    press(page, "Clear")
+    reloads_empty()
+
+    # Results that do not fit still show, and older ones do not come back in their place.
+    open_rows(3)
+    page.evaluate("() => { Storage.prototype.setItem = () => { throw new DOMException('Full') } }")
+    open_rows(2)
+    page.reload()
+    reloads_empty()
+
+
 def test_cancel_keeps_the_rows_and_a_file_stays_text(page):
     asked = []
     page.on("request", lambda request: "/runs/" in request.url and asked.append(request.url))
@@ -76,6 +112,8 @@ def test_cancel_keeps_the_rows_and_a_file_stays_text(page):
 
     open_file(b"%PDF")
     expect(page.locator("#study")).to_contain_text("a.csv was not opened. The file is a PDF")
+    expect(page.locator(".results")).to_have_attribute("data-runs", str(done))
+    page.reload()
     expect(page.locator(".results")).to_have_attribute("data-runs", str(done))
     with page.expect_request(f"**/runs/{done}?*"):
         press(page, "Continue")
