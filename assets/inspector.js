@@ -5,7 +5,8 @@ import { SvgPen } from "./pens.js";
 import { drawMove } from "./selection.js";
 import { tone } from "./theme.js";
 
-/** @typedef {NonNullable<ReturnType<import("./recording.js").Moment["move"]>>} Move */
+/** @import {Moment} from "./recording.js" */
+/** @typedef {NonNullable<ReturnType<Moment["move"]>>} Move */
 
 const SKETCH = 116;
 
@@ -58,17 +59,22 @@ export class Inspector {
         (guides.length ? `follows ${listed(guides)}` : moment.arrays.guide_of ? "is its own guide" : "follows nobody"),
       followers.length && `followed by ${listed(followers)}`,
       parents.length && `parents ${listed(parents)}`,
+      parents.length && isReplaced(moment, selected) && "another child takes its place",
       `fitness ${figure(moment.arrays.f[selected], 6)}`,
     ];
     setText(this.relations, relations.filter(Boolean).join(" · "));
     const reason = moment.next
       ? "This step has no move to take apart."
       : "This is the last frame: step back to see a move.";
-    this.terms.replaceChildren(move ? this.#table(move, parents.length > 0) : element("p", { class: "aside" }, reason));
+    this.terms.replaceChildren(
+      move
+        ? this.#table(move, parents.length ? fateOfChild(moment, selected, move) : "")
+        : element("p", { class: "aside" }, reason),
+    );
   }
 
-  /** @param {Move} move @param {boolean} bred */
-  #table({ steps, rejected }, bred) {
+  /** @param {Move} move @param {string} fate Of the child, for an evolutionary method. */
+  #table({ steps, rejected }, fate) {
     const headings = steps.map(({ name, formula, correction }, n) =>
       element(
         "th",
@@ -78,11 +84,11 @@ export class Inspector {
         element("small", {}, formula === steps[n - 1]?.formula ? "likewise" : formula),
       ),
     );
-    const outcome = element("small", {}, rejected ? "rejected" : "taken");
+    const outcome = element("small", {}, fate || (rejected ? "rejected" : "taken"));
     const sum = element(
       "th",
       { scope: "col", class: rejected ? "correction" : "sum" },
-      bred ? "= to the child" : "= move",
+      fate ? "= to the child" : "= move",
       outcome,
     );
     const rows = Object.keys(this.run.coordinates).map((name, d) => {
@@ -91,7 +97,9 @@ export class Inspector {
           factor[d] && steps.length <= 4 ? `${figure(factor[d], 3)} × ${figure(vector[d] / factor[d], 3)} =` : "";
         return element("td", {}, element("span", { class: "product" }, product), " ", figure(vector[d], 3));
       });
-      const total = steps.reduce((all, { vector }) => all + vector[d], 0);
+      const exact = steps.reduce((all, { vector }) => all + vector[d], 0);
+      // The terms come in single precision, so terms that cancel leave a little noise.
+      const total = steps.some(({ vector }) => Math.abs(exact) < 3e-7 * Math.abs(vector[d])) ? 0 : exact;
       return element(
         "tr",
         {},
@@ -107,6 +115,18 @@ export class Inspector {
       ...rows,
     );
   }
+}
+
+/** @param {Moment} moment @param {number} who @param {Move} move */
+function fateOfChild({ next }, who, { rejected }) {
+  const place = next?.arrays.child_place[who] ?? -1;
+  return rejected || place < 0 ? "rejected" : `replaces ${place}`;
+}
+
+/** Whether an individual makes way for a child that is not its own. @param {Moment} moment @param {number} who */
+function isReplaced({ arrays, next }, who) {
+  const moved = ["x", "y"].some((name) => arrays[name]?.[who] !== next?.arrays[name]?.[who]);
+  return moved && next?.arrays.child_place[who] !== who;
 }
 
 /** @param {number[]} indices */
@@ -130,5 +150,6 @@ function sketch(move, flat) {
   drawMove(pen, move, x, y, [unit, unit], flat ? (SKETCH - 28) / move.steps.length : 0, 1);
   pen.ink(tone("ink"), 1);
   pen.ellipse(x, y, 5, 5, 1.5);
+  pen.root.setAttribute("viewBox", `0 0 ${SKETCH} ${SKETCH}`);
   return pen.root;
 }

@@ -48,6 +48,12 @@ class Page {
       this.form.render(currentQuery());
       this.open();
     });
+    document.addEventListener("click", ({ target }) => {
+      // From Explore, Compare starts with this run as its first rival.
+      if (!(target instanceof HTMLAnchorElement && target.matches('nav [href="./compare"]') && this.shown?.size))
+        return;
+      target.search = String(withSetting(this.shown, "lesson", ""));
+    });
     wireSharing(this.player, () => this.shown);
   }
 

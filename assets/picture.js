@@ -18,7 +18,7 @@ const HEADING = 30;
 export async function savePicture(plot, sight, format) {
   const pen = new SvgPen(plot.width, plot.height);
   plot.drawWith(pen, sight);
-  const name = fileName(sight, `${plot.panel.key} ${sight.moments[plot.parts[0].run].index}`, format);
+  const name = fileName(sight, [plot], `${plot.panel.key} ${sight.moments[plot.parts[0].run].index}`, format);
   const stage = await stageOf(plot);
   stage.append(pen.root);
   if (format === "svg") return download(svgBlob(stage), name);
@@ -74,7 +74,7 @@ export async function saveAnimation(plots, sight, speed, progress) {
     progress(frame / (count || 1));
     await breathe();
   }
-  download(gif.finish(), fileName(sight, "", "gif"));
+  download(gif.finish(), fileName(sight, plots, "", "gif"));
 }
 
 /** Plotly's part of a picture, as an <svg>. @param {Plot} plot */
@@ -102,9 +102,10 @@ function surface(width, height, scale) {
   return context;
 }
 
-/** @param {Sight} sight @param {string} detail @param {string} extension */
-function fileName({ recording: { show } }, detail, extension) {
-  const words = [...show.runs.map((run) => run.name), show.problem, detail]
+/** @param {Sight} sight @param {Plot[]} plots @param {string} detail @param {string} extension */
+function fileName({ recording: { show } }, plots, detail, extension) {
+  const names = plots.flatMap(({ parts }) => parts.map(({ run }) => show.runs[run].name));
+  const words = [...names, show.problem, detail]
     .join(" ")
     .toLowerCase()
     .match(/[a-z0-9]+/g);

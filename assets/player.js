@@ -192,7 +192,9 @@ export class Player extends EventTarget {
   #begin(recording, lesson, state) {
     this.recording = recording;
     this.sight = null;
-    this.formula.innerHTML = recording.show.typeset;
+    const { typeset, note } = recording.show;
+    this.formula.innerHTML = typeset;
+    if (typeset && note) this.formula.append(element("p", { class: "aside" }, note));
     this.legend.describe(recording.show);
     this.board.describe(recording.show, this.legend.element);
     this.captions.describe(lesson, (step) => this.seek(step));

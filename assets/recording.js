@@ -136,8 +136,10 @@ export class Moment {
     if (name === "index") return fill(this.arrays.x.length, (i) => i);
     const now = this.arrays[name] ?? this.show.arrays[name] ?? [];
     const then = this.next?.arrays[name];
-    if (!this.fraction || then?.length !== now.length || !this.show.smooth.includes(name)) return now;
-    const share = name === "cursor" ? this.fraction : this.fraction ** 2 * (3 - 2 * this.fraction);
+    const start = this.show.smooth[name] ?? 1;
+    if (this.fraction <= start || then?.length !== now.length) return now;
+    const part = (this.fraction - start) / (1 - start);
+    const share = name === "cursor" ? part : part ** 2 * (3 - 2 * part);
     const between = fill(now.length, (i) => now[i] + share * (then[i] - now[i]));
     return name.endsWith("f") && this.show.arrays.curve_f ? this.#onCurve(name, between) : between;
   }

@@ -41,11 +41,18 @@ export class Transport {
       Home: () => player.restart(),
       End: () => player.seek(player.recording?.length ?? 0),
     };
-    document.addEventListener("keydown", (event) => {
-      if (!(event.key in keys) || event.altKey || event.ctrlKey || event.metaKey || ownsKey(event)) return;
-      event.preventDefault();
-      keys[event.key]();
+    let clicked = false;
+    document.addEventListener("pointerdown", () => {
+      clicked = true;
     });
+    const pressed = (/** @type {KeyboardEvent} */ event) => {
+      if (event.key === "Tab") clicked = false;
+      if (!(event.key in keys) || event.altKey || event.ctrlKey || event.metaKey || ownsKey(event, clicked)) return;
+      event.preventDefault();
+      event.stopPropagation();
+      keys[event.key]();
+    };
+    document.addEventListener("keydown", pressed, { capture: true });
   }
 
   /** @param {import("./types.js").Sight} sight @param {number} step */
@@ -75,11 +82,15 @@ export function peaksHeld({ show: { peaks }, arrays }) {
   return peaks.total ? `${grouped(arrays.peaks_found[0])} of ${grouped(peaks.total)} ${peaks.noun}` : "";
 }
 
-/** Whether the focused control has its own use for a key. @param {KeyboardEvent} event */
-function ownsKey({ target, key }) {
+/**
+ * Whether the focused control has its own use for a key.
+ * @param {KeyboardEvent} event
+ * @param {boolean} clicked A button or a closed picker that only kept the focus after a click has none.
+ */
+function ownsKey({ target, key }, clicked) {
   if (!(target instanceof Element)) return false;
+  if (target.closest("[role=menu]")) return true;
   if (target.matches("input[type=range]")) return key !== " ";
-  return Boolean(
-    target.closest(key === " " ? "input, textarea, button, summary, [role=menu]" : "input, textarea, [role=menu]"),
-  );
+  if (target.matches("[role=combobox]:not([aria-expanded=true])")) return !clicked;
+  return target.matches("input, textarea") || (key === " " && !clicked && target.matches("button, summary"));
 }

@@ -55,7 +55,8 @@
  * @property {string} stage Equal for two shows whose zoom carries over.
  * @property {string} problem
  * @property {string} typeset A typed formula as MathML, built by the server from its parse tree.
- * @property {string[]} smooth
+ * @property {string} note
+ * @property {Record<string, number>} smooth By array, the share of a step after which it starts to glide.
  * @property {{total: number, noun: string, rule: string}} peaks
  * @property {Run[]} runs
  * @property {Arrays} arrays

@@ -43,6 +43,7 @@ class Controls:
     def select(
         self, name: str, label: str, value: str, options: object, voids: Iterable[str], **more: Any
     ) -> Component:
+        more = {"placeholder": "Search"} | more
         select: Component = dmc.Select(
             **self.shared(name, label, value, voids) | {"value": value or None} | more, data=options
         )

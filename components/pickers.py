@@ -25,10 +25,12 @@ PICKER: dict[str, Any] = {
 
 
 def algorithm_options() -> Options:
-    ratios = {key: f"CEC 2013: {standing.ratio:.2f}" for key, standing in peak_ratios().items()}
+    ratios = {
+        key: f"finds {standing.ratio:.0%} of CEC 2013's peaks" for key, standing in peak_ratios().items()
+    }
     if ratios:
         best = next(iter(ratios))
-        ratios[best] = f"best for real work · {ratios[best]}"
+        ratios[best] = f"best for real work: {peak_ratios()[best].ratio:.0%}"
     entries = (
         (a.family, {"value": key, "label": a.name, "hint": ratios.get(key, "")})
         for key, a in ALGORITHMS.items()

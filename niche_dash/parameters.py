@@ -32,7 +32,7 @@ def quote(value: object) -> str:
 def unknown(name: str, value: object, allowed: Iterable[str]) -> SettingsError:
     """The error for a key that is not among `allowed`."""
     keys = list(allowed)
-    guesses = get_close_matches(str(value)[:60], keys, n=1)
+    guesses = get_close_matches(str(value)[:60].lower(), keys, n=1)
     hint = f" Did you mean {guesses[0]}?" if guesses else ""
     return SettingsError(
         {name: f"Unknown {name} {quote(value)}.{hint} Allowed: {', '.join(keys) or 'none'}."}

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from .algorithms import get_algorithm
 from .algorithms.catalog import RESERVED
 from .frames import Frames
-from .parameters import Value, unknown
+from .parameters import SettingsError, Value, unknown
 from .problems import Problem
 from .result import Result
 from .settings import Settings
@@ -59,6 +59,8 @@ def _settings(
     algorithm: str, problem: str | Problem, size: Mapping[str, Value], parameters: Mapping[str, Value]
 ) -> Settings:
     declared = get_algorithm(algorithm).parameters
+    if callable(problem) and not isinstance(problem, Problem):
+        raise SettingsError({"problem": "problem is a bare function. Wrap it: nd.Problem(function, bounds)."})
     # `Settings.read` passes over the page's own names, which here would hide a mistake.
     usable = {"dimension", "instance"} if isinstance(problem, str) else set()
     if strays := RESERVED.intersection(parameters) - usable:

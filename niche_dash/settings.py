@@ -82,7 +82,7 @@ class Settings:
 
     @property
     def expected_iterations(self) -> int:
-        """The run's length if an iteration costs one evaluation per individual, as it does for most methods."""
+        """The run's length if an iteration costs one evaluation per individual, as for most methods."""
         by_budget = None if self.evaluations is None else self.evaluations // self.population - 1
         return min(limit for limit in (self.iterations, by_budget) if limit is not None)
 

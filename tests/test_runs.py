@@ -41,6 +41,13 @@ def test_bad_bounds_are_refused(bounds):
         nd.Problem(sum, bounds)
 
 
+def test_plausible_mistakes_point_the_way():
+    with pytest.raises(ValueError, match="Did you mean dnb-fpso"):
+        nd.run("DNB-FPSO", "himmelblau")
+    with pytest.raises(ValueError, match=r"nd.Problem\(function, bounds\)"):
+        nd.run("r3pso", sum, bounds=[(0, 1)])
+
+
 def test_the_catalogs_are_read_only():
     for catalog in (nd.ALGORITHMS, nd.PROBLEMS):
         with pytest.raises(TypeError):

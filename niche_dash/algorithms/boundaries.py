@@ -47,8 +47,9 @@ def land(search: Search, aim: Floats, velocity: Floats, rule: str) -> tuple[Floa
     return search.confine(position), velocity
 
 
-def boundary_term(search: Search, aim: Floats, landing: Floats) -> Term:
+def boundary_term(search: Search, aim: Floats, landing: Floats, rule: str = "stop") -> Term:
     """The arrow from where a move was aimed to where it landed."""
     if search.constrained:
         return Term("repair", "back into the feasible set", landing - aim, correction=True)
-    return Term("bounce", "back into the box", landing - aim, correction=True)
+    name = {"reflect": "bounce", "clamp": "stop", "redraw-near": "redraw"}.get(rule, rule)
+    return Term(name, "back into the box", landing - aim, correction=True)

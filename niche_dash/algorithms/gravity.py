@@ -77,6 +77,6 @@ def fall(
         Term("inertia", "r·v", inertia, r),
         *(Term(name, "G·rⱼ·mⱼ·(xⱼ − x) / Rⱼ", v) for name, v in zip(STRONGEST, strongest, strict=True)),
         Term("other pulls", "the rest of the sum", rest),
-        boundary_term(search, position + step, landing),
+        boundary_term(search, position + step, landing, boundary),
     )
     return Fall(landing, velocity, Move(terms, landing))

@@ -66,9 +66,8 @@ def inform(search: Search, swarm: Swarm, k: int, flight: Informed) -> Swarm:
         Term("pull of memory", "χ·φᵢ·(p − x)", memory, weight[:, 0]),
         Term("pull of neighbors", "χ·Σ φⱼ·(pⱼ − x)", neighbors),
     )
-    return explained(
-        search, swarm, Swarm(position, cost, velocity, best, best_cost), terms, flight.speed_limit
-    )
+    after = Swarm(position, cost, velocity, best, best_cost)
+    return explained(search, swarm, after, terms, flight.speed_limit, flight.boundary)
 
 
 @algorithm(

@@ -121,7 +121,7 @@ def limited(search: Search, velocity: Floats, speed_limit: float) -> Floats:
 
 
 def explained(
-    search: Search, before: Swarm, after: Swarm, terms: tuple[Term, ...], speed_limit: float
+    search: Search, before: Swarm, after: Swarm, terms: tuple[Term, ...], speed_limit: float, boundary: str
 ) -> Swarm:
     """The swarm with the move that led to it, corrections included, if the run explains itself."""
     if not search.explain:
@@ -129,7 +129,7 @@ def explained(
     wanted = _total(terms)
     step = limited(search, wanted, speed_limit)
     brake = Term("speed limit", "cut to the limit", step - wanted, correction=True)
-    bounce = boundary_term(search, before.position + step, after.position)
+    bounce = boundary_term(search, before.position + step, after.position, boundary)
     return after._replace(move=Move((*terms, brake, bounce), after.position))
 
 
@@ -150,9 +150,8 @@ def advance(
     search: Search, swarm: Swarm, terms: tuple[Term, ...], speed_limit: float, boundary: str
 ) -> Swarm:
     """Move by the sum of the terms, evaluate, and keep each strict improvement as a personal best."""
-    return explained(
-        search, swarm, _moved(search, swarm, _total(terms), speed_limit, boundary), terms, speed_limit
-    )
+    after = _moved(search, swarm, _total(terms), speed_limit, boundary)
+    return explained(search, swarm, after, terms, speed_limit, boundary)
 
 
 def follow(search: Search, swarm: Swarm, guides: Indices, weights: Weights, flight: Flight) -> Swarm:

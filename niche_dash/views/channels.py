@@ -20,8 +20,12 @@ PARALLEL_TOP = np.iinfo(np.uint16).max
 
 MOST_UNCOUNTED_STARS = 50
 
-SMOOTH = ("x", "y", "f", "best_x", "best_y", "best_f", "node_x", "node_y", "parallel", "cursor")
-"""The arrays that glide from frame to frame at slow speeds."""
+SMOOTH = dict.fromkeys(("x", "y", "f", "best_x", "best_y", "best_f", "parallel", "cursor"), 0.0) | {
+    # On its way from one layout to the next a tree is a tangle, so it waits and then hurries.
+    "node_x": 0.7,
+    "node_y": 0.7,
+}
+"""The arrays that glide from frame to frame at slow speeds, and how far into the step each sets off."""
 
 
 def fixed_arrays(scene: Scene) -> Arrays:
@@ -73,7 +77,7 @@ def frame_arrays(scene: Scene, frame: Frame) -> Arrays:
         share = (frame.best_position - problem.bounds[:, 0]) / np.ptp(problem.bounds, axis=1)
         arrays["parallel"] = np.rint(np.clip(share, 0, 1) * PARALLEL_TOP).astype(np.uint16)
     if frame.move:
-        arrays |= _move(scene, frame.move)
+        arrays |= _move(scene, frame.move, frame.position)
     return arrays | balancer_arrays(frame)
 
 
@@ -163,7 +167,7 @@ def _placed(scene: Scene, name: str, points: Floats) -> Arrays:
     return _points(scene, f"{name}_", points, height)
 
 
-def _move(scene: Scene, move: Move) -> Arrays:
+def _move(scene: Scene, move: Move, position: Floats) -> Arrays:
     """The terms, one row each, in the plotted coordinates."""
     vectors = np.empty((2, len(move.terms), *move.landing.shape))
     for row, term in enumerate(move.terms):
@@ -177,5 +181,9 @@ def _move(scene: Scene, move: Move) -> Arrays:
     if move.taken is not None:
         arrays["taken"] = move.taken
     if move.parents is not None:
-        arrays["parents"] = move.parents
+        # A child need not take its parent's place. -1 is none.
+        places = {point.tobytes(): place for place, point in enumerate(position)}
+        own = (move.landing == position).all(axis=1) if len(position) == len(move.landing) else False
+        found = [places.get(child.tobytes(), -1) for child in move.landing]
+        arrays |= {"parents": move.parents, "child_place": np.where(own, np.arange(len(found)), found)}
     return arrays

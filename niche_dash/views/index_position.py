@@ -40,7 +40,7 @@ def _panel(scene: Scene, name: str, coordinate: int) -> Panel:
     low, high = scene.problem.bounds[coordinate]
     stage = layout(
         xaxis=axis("index", padded(-0.5, count - 0.5, 0.01)),
-        yaxis=axis(label, padded(low, high, 0.04), showgrid=True),
+        yaxis=axis(label, padded(low, high, 0.04), showgrid=True, automargin=True),
     )
     title = label if name == "y" else "Index–position" + ("" if scene.flat else f": {label}")
     layers += [replace(mark, trail=False) for mark in marks]

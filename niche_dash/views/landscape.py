@@ -35,7 +35,9 @@ def _curve(scene: Scene) -> Panel:
         line | {"y": _listed(floor), "line": {"width": 0}, "fill": "tonexty", "fillcolor": var("shade")},
         line | {"y": _listed(values), "line": {"color": var("faint"), "width": 1.6}},
     )
-    stage = layout(xaxis=axis("x", padded(*problem.bounds[0])), yaxis=axis("fitness", (low, high)))
+    stage = layout(
+        xaxis=axis("x", padded(*problem.bounds[0])), yaxis=axis("fitness", (low, high), automargin=True)
+    )
     note = "higher is better" if problem.maximize else "lower is better"
     return Panel("landscape", "main", "Landscape", stage, data, _actors(scene), note)
 
@@ -133,7 +135,9 @@ def swarm_marks(scene: Scene, size: float, now: dict[str, Any], best: dict[str, 
         return [dots]
     ends = {f"{name}2": channel for name, channel in best.items()}
     return [
-        Layer("segments", **now, **ends, **own, label="Position to its best", alpha=0.35),
+        Layer(
+            "segments", **now, **ends, **own, label="Position to its best", alpha=0.35 * scene.line_strength
+        ),
         Layer(
             "points",
             **best,
@@ -155,6 +159,8 @@ def _actors(scene: Scene) -> tuple[Layer, ...]:
     frames = [layer for layer in own if layer.symbol in ("square", "triangle")]
     layers = [layer for layer in own if layer not in frames]
     if scene.topology:
+        # Links by index run all over the map, and several for each individual overlap: both are fainter.
+        strength = (0.85 if scene.topology in ("tree", "circle") else 0.45) if scene.single_guide else 0.2
         arrows = Layer(
             "arrows",
             **scene.spot(anchor, "follower"),
@@ -162,7 +168,7 @@ def _actors(scene: Scene) -> tuple[Layer, ...]:
             label="Follows",
             color="color[follower]",
             size=size * 1.5,
-            alpha=(0.85 if scene.topology in ("tree", "circle") else 0.45) if scene.single_guide else 0.2,
+            alpha=strength * scene.line_strength,
             bend=0.12 if scene.flat else 0.0,
             owner="follower",
             target="guide",

@@ -35,7 +35,9 @@ def read_plane(problem: Problem, values: Mapping[str, Any]) -> tuple[int, ...]:
             plane.append(declared.parse(values.get(declared.name)) - 1)
     complaints.raise_any()
     if plane[0] == plane[1]:
-        raise SettingsError({"up": f"up must differ from across, which is also {plane[0] + 1}."})
+        raise SettingsError(
+            dict.fromkeys(("across", "up"), f"across and up must differ: both are {plane[0] + 1}.")
+        )
     return tuple(plane)
 
 
@@ -88,6 +90,11 @@ class Scene:
     def mark_size(self) -> float:
         """The radius of a dot, in pixels: smaller in a crowd."""
         return float(np.clip(3.4 * (100 / self.settings.population) ** 0.28, 1.3, 5.0))
+
+    @property
+    def line_strength(self) -> float:
+        """Scales the opacity of lines, which in a crowd would hide all else."""
+        return float(np.clip((200 / self.settings.population) ** 0.4, 0.3, 1.0))
 
     def spot(self, prefix: str = "", index: str = "", end: str = "") -> dict[str, Any]:
         """The channels that put a set of points on the landscape, as the start or, with end="2", the end."""

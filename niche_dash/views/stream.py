@@ -90,6 +90,7 @@ def _describe(show: Show, scenes: list[Scene]) -> Json:
         "stage": json.dumps([dict(problem.address), show.plane]),
         "problem": problem.name,
         "typeset": _typeset(problem),
+        "note": problem.note,
         "smooth": SMOOTH,
         "peaks": {
             "total": counting.total,

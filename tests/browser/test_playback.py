@@ -148,6 +148,16 @@ def test_the_inspector_shows_a_rejected_move_and_a_bounce_as_such(player, page):
     expect(page.locator(".terms")).to_contain_text("bounce")
 
 
+def test_the_inspector_says_whose_place_a_child_takes(player, page):
+    now, then = list(nd.steps("crowding-de", "himmelblau", population=20, iterations=1, explain=True))
+    who = np.flatnonzero(then.move.taken & (then.position == now.position).all(axis=1))[0]
+    place = cdist([then.move.landing[who]], then.position).argmin()
+    player.open(f"/?algorithm=crowding-de&population=20&iterations=1&particle={who}", 2)
+    expect(page.locator(".terms")).to_contain_text(f"replaces {place}")
+    page.get_by_role("spinbutton", name="Individual").fill(str(place))
+    expect(page.locator(".relations")).to_contain_text("another child takes its place")
+
+
 def test_the_timeline_seeks_and_the_table_lists_the_optima_held(player, page):
     player.open("/?view=timeline,optima", 101)
     expect(page.locator(".listing")).to_contain_text("No peak is held")

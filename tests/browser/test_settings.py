@@ -86,9 +86,15 @@ def test_the_picker_searches_and_the_dice_rolls(player, page):
     picker.press_sequentially("2015 f3")
     page.get_by_role("option").click()
     expect(page.locator(".peaks")).to_contain_text("of 25 peaks")
+    page.keyboard.press("Space")
+    player.at(3)
     player.press("Roll the dice")
     expect(page).to_have_url(re.compile(r"seed=\d+"))
     expect(field(page, "Seed")).to_have_value(player.query["seed"][0])
+    player.at(3)
+    page.get_by_role("link", name="Compare").click()
+    player.loaded(8)
+    assert player.query["problem"] == ["cec2015-f3"]
 
 
 def test_the_page_shows_which_rule_is_counting(player, page):
@@ -111,6 +117,8 @@ def test_a_typed_formula_is_typeset_kept_in_the_address_and_blank_where_undefine
     expect(page.locator(".legend")).to_contain_text("Estimated peak")
     expect(page).to_have_url(re.compile("bounds=-0.5..1"))
     assert player.query["formula"] == ["√x · sin^6(5πx)"]
+    field(page, "Formula").fill("√x + 1/2x")
+    expect(page.locator(".formula .aside")).to_contain_text("1/2x")
     field(page, "Formula").fill("x + <img src=x>")
     expect(field(page, "Formula")).to_have_attribute("aria-invalid", "true")
     expect(page.locator(".formula math msqrt")).to_be_visible()

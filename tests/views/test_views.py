@@ -167,7 +167,7 @@ def test_rivals_share_a_start_and_a_budget_and_take_their_own_parameters():
         ("algorithm=pso&algorithm=epso&3.c1=1", {"3.c1"}),
         ("algorithm=pso&algorithm=epso&2.seed=4", {"2.seed"}),
         ("&".join(["algorithm=pso"] * 5), {"algorithm"}),
-        ("problem=sphere&dimension=3&across=2&accuracy=-1", {"up", "accuracy"}),
+        ("problem=sphere&dimension=3&across=2&accuracy=-1", {"across", "up", "accuracy"}),
     ],
 )
 def test_each_bad_value_is_reported_under_its_control(query, controls):
