@@ -126,7 +126,7 @@ def growth_table() -> Table:
         f"ngsa, K = {FIXED_K}": lambda n: ours("ngsa", n, ki=FIXED_K / n, kf=FIXED_K / n),
     }
     for name, method in methods.items():
-        small, large = milliseconds({"small": method(1000), "large": method(10_000)}, 50, repeats=2).values()
+        small, large = milliseconds({"small": method(1000), "large": method(10_000)}, 50, repeats=5).values()
         ratio = large / small
         table.add_row(name, f"{small:.2f}", f"{large:.2f}", f"{ratio:.1f}", verdict(ratio <= GROWTH_TARGET))
     return table

@@ -76,7 +76,7 @@ class Controls:
             return control
         properties |= {
             "placeholder": text_of(declared.default) or automatic,
-            "debounce": 150,
+            "debounce": 80,
             "autoComplete": "off",
         }
         if declared.whole:

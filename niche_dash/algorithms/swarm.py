@@ -157,8 +157,9 @@ def advance(
 def follow(search: Search, swarm: Swarm, guides: Indices, weights: Weights, flight: Flight) -> Swarm:
     """`advance` by the usual three terms, with fresh random numbers for every coordinate."""
     x, p = swarm.position, swarm.best_position
-    r = search.rng.random((2, *x.shape))
-    to_memory, to_guide = weights.memory * r[0], weights.guide * r[1]
+    to_memory, to_guide = search.rng.random((2, *x.shape))
+    to_memory *= weights.memory
+    to_guide *= weights.guide
     inertia, memory, guide = weights.inertia * swarm.velocity, p - x, p.take(guides, axis=0) - x
     memory *= to_memory
     guide *= to_guide
