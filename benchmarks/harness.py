@@ -10,9 +10,9 @@ import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from playwright.sync_api import Browser, ViewportSize, sync_playwright
+from playwright.sync_api import Browser, BrowserContext, ViewportSize, sync_playwright
 
 ROOT = Path(__file__).resolve().parent.parent
 APP = (sys.executable, str(ROOT / "app.py"))
@@ -34,13 +34,30 @@ def find_chromium() -> str | None:
     return next(filter(None, map(shutil.which, names)), None)
 
 
-@contextmanager
-def chromium() -> Iterator[Browser]:
+def _launch_options() -> dict[str, Any]:
     if not (path := find_chromium()):
         raise SystemExit(f"This {NO_CHROMIUM}.")
+    # With no GPU, Chromium would emulate one, which is far slower than drawing in software.
+    return {"executable_path": path, "args": ["--disable-gpu"]}
+
+
+@contextmanager
+def chromium() -> Iterator[Browser]:
     with sync_playwright() as playwright:
-        # With no GPU, Chromium would emulate one, which is far slower than drawing in software.
-        yield playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
+        yield playwright.chromium.launch(**_launch_options())
+
+
+@contextmanager
+def new_profile() -> Iterator[BrowserContext]:
+    """A Chromium that starts with an empty cache and keeps what it loads, as a user's does."""
+    with (
+        sync_playwright() as playwright,
+        tempfile.TemporaryDirectory() as folder,
+        playwright.chromium.launch_persistent_context(
+            folder, viewport=WINDOW, **_launch_options()
+        ) as profile,
+    ):
+        yield profile
 
 
 def free_port() -> int:
@@ -61,10 +78,10 @@ def wait_for_port(port: int, process: subprocess.Popen[bytes], seconds: float = 
 
 @contextmanager
 def dashboard(
-    *arguments: str, command: Sequence[str] = APP, environment: Mapping[str, str] | None = None
+    *arguments: str, command: Sequence[str] = APP, environment: Mapping[str, str] | None = None, port: int = 0
 ) -> Iterator[Server]:
     """Serve on a free loopback port, from an empty folder and with an empty cache."""
-    port = free_port()
+    port = port or free_port()
     with tempfile.TemporaryDirectory() as folder:
         settings = {**os.environ, "NICHE_DASH_CACHE": str(Path(folder) / "cache"), **(environment or {})}
         line = [*command, *arguments, "--no-browser", "--port", str(port)]

@@ -9,11 +9,12 @@ import statistics
 import time
 from typing import Any
 
+import numpy as np
 from playwright.sync_api import Browser, Page
 
 import niche_dash as nd
 
-from .harness import ROOT, WINDOW, chromium, dashboard
+from .harness import ROOT, WINDOW, chromium, dashboard, free_port, new_profile
 
 PANELS = ("landscape", "index-x", "topology", "traces")
 ITERATIONS = 100
@@ -113,32 +114,39 @@ def memory(browser: Browser, url: str) -> None:
         page.close()
 
 
-def start_up(browser: Browser) -> None:
+def started(page: Page, port: int) -> tuple[float, float]:
+    """Seconds from the command to a playing swarm, and to the settings form."""
+    start = time.perf_counter()
+    with dashboard(port=port) as server, page:
+        page.goto(server.url, wait_until="commit")
+        page.wait_for_function("document.getElementById('player')?.dataset.iteration >= 0")
+        playing = time.perf_counter() - start
+        page.wait_for_selector("#form input")
+        return playing, time.perf_counter() - start
+
+
+def start_up() -> None:
     # As an installation does.
     for package in ("niche_dash", "components"):
         compileall.compile_dir(ROOT / package, quiet=1)
-    seconds, with_form = [], []
+    port, visits = free_port(), []
     for _ in range(5):
-        page, start = browser.new_page(viewport=WINDOW), time.perf_counter()
-        with dashboard() as server:
-            page.goto(server.url, wait_until="commit")
-            page.wait_for_function("document.getElementById('player')?.dataset.iteration >= 0")
-            seconds.append(time.perf_counter() - start)
-            page.wait_for_selector("#form input")
-            with_form.append(time.perf_counter() - start)
-        page.close()
-    print("\nFrom the command, with the server's and the browser's caches empty; five starts")
-    for goal, times in (("a playing swarm", seconds), ("the settings form", with_form)):
-        print(f"  to {goal}: median {statistics.median(times):.2f} s, worst {max(times):.2f} s")
+        with new_profile() as profile:
+            # Let Chromium finish its own start.
+            profile.pages[0].wait_for_timeout(2000)
+            visits.append([started(profile.new_page(), port) for _ in range(3)])
+    print("\nFrom the command, with an empty server cache: median seconds of five browser profiles")
+    print(f"{'visit':>10} {'to a playing swarm':>19} {'to the form':>12}")
+    for visit, (playing, form) in enumerate(np.median(visits, axis=0), start=1):
+        print(f"{visit:>10} {playing:>19.2f} {form:>12.2f}")
 
 
 def main() -> None:
-    with chromium() as browser:
-        with dashboard() as server:
-            playback(browser, server.url)
-            response(browser, server.url)
-            memory(browser, server.url)
-        start_up(browser)
+    with chromium() as browser, dashboard() as server:
+        playback(browser, server.url)
+        response(browser, server.url)
+        memory(browser, server.url)
+    start_up()
 
 
 if __name__ == "__main__":
