@@ -70,7 +70,8 @@ def test_pictures_hold_the_stage_and_the_swarm(player, page, export):
     player.card("topology").get_by_label("Save picture").click()
     with page.expect_download() as arriving:
         player.card("topology").get_by_role("button", name="Save as SVG").click()
-    assert len(ElementTree.parse(arriving.value.path()).findall(".//{*}ellipse")) == 12
+    circles = ElementTree.parse(arriving.value.path()).iterfind(".//{*}ellipse")
+    assert sum(circle.get("fill") != "none" for circle in circles) == 12
 
 
 def test_the_animation_is_a_gif_of_the_whole_run(player, export):
