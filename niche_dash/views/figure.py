@@ -151,7 +151,8 @@ class _Still:
             }
         if layer.kind == "points":
             symbol = (_SYMBOLS_IN_SPACE if self.deep else _SYMBOLS).get(layer.symbol, layer.symbol)
-            sizes = 2 * marks["size"]
+            # Plotly draws a marker in space about three times as large.
+            sizes = marks["size"] * (0.7 if self.deep else 2)
             marker = {
                 "symbol": symbol + "-open" * layer.hollow,
                 "size": sizes if np.ptp(sizes) else sizes[0],
@@ -183,14 +184,15 @@ class _Still:
         line |= {axis: _broken(path) for axis, path in paths.items()}
         if layer.kind == "arrows" and not self.deep:
             sizes = np.zeros_like(paths["x"])
-            sizes[:, -1] = np.minimum(3 + 0.9 * marks["size"], 9)
-            head = {
+            sizes[:, -1] = np.minimum(5 + 0.9 * marks["size"], 11)
+            head: Json = {
                 "symbol": "arrow",
                 "angleref": "previous",
                 "color": paint,
                 "opacity": 1,
                 "line": {"width": 0},
             }
+            head["standoff"] = float(marks["size"][0])
             line |= {"mode": "lines+markers", "marker": head | {"size": np.nan_to_num(_broken(sizes))}}
         return line
 
