@@ -131,11 +131,6 @@ export class Player extends EventTarget {
     this.redraw();
   }
 
-  /** Stop reading the stream, with no complaint when it breaks off. */
-  release() {
-    this.#source = null;
-  }
-
   /** Show a message above the panels; an empty one clears it. @param {string} message */
   tell(message) {
     setText(this.notice, message);

@@ -80,6 +80,5 @@
  * @typedef {object} View What a tab of a card holds.
  * @property {HTMLElement} element
  * @property {(sight: Sight) => void} draw
- * @property {() => void} [dispose]
  */
 export {};

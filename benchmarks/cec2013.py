@@ -5,7 +5,6 @@ python -m benchmarks.cec2013 publish rows.csv
 """
 
 import csv
-import re
 import time
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
@@ -17,6 +16,7 @@ import typer
 
 import niche_dash as nd
 from niche_dash.algorithms import get_algorithm, standings
+from niche_dash.markdown import filled
 from niche_dash.problems.cec2013 import COMPOSITIONS
 
 from .compositions import composition
@@ -186,8 +186,7 @@ def publish(
         raise typer.BadParameter(f"{rows} holds no complete run over the 20 problems.")
     text = page.read_text(encoding="utf-8")
     for part in (advice, ranking, by_problem):
-        name = part.__name__
-        text = re.sub(f"(?s)(?<=<!-- {name} -->\n).*?(?=<!-- /{name} -->)", f"{part(ours)}\n", text)
+        text = filled(text, part(ours), part.__name__)
     page.write_text(text, encoding="utf-8", newline="\n")
     lines = [f"{key},{mean(passes):.3f},{len(passes)}\n" for key, passes in ours.items()]
     figures.write_text("".join(["algorithm,peak_ratio,runs\n", *lines]), encoding="utf-8", newline="\n")

@@ -17,6 +17,9 @@ DEFAULT_ALGORITHM = "dnb-fpso"
 DEFAULT_PROBLEM = "himmelblau"
 DEFAULT_ITERATIONS = 100
 
+PROBLEM_SETTINGS = ("problem", "dimension", "instance", "formula", "bounds", "direction")
+"""The names that `read_problem` reads."""
+
 POPULATION = Parameter("population", 100, "Number of individuals.", 2, whole=True, label="Population")
 ITERATIONS = Parameter("iterations", None, "Steps after the start.", 0, whole=True, label="Iterations")
 EVALUATIONS = Parameter("evaluations", None, "Budget of evaluations.", 1, whole=True, label="Evaluations")

@@ -1,14 +1,11 @@
 """The generated parts of docs/algorithms.md, from what each algorithm declares."""
 
-import re
-from collections.abc import Iterable
 from pathlib import Path
 
+from ..markdown import filled, table
 from ..parameters import Parameter, Value
 from .boundaries import RULES
 from .catalog import ALGORITHMS, FAMILIES, Algorithm
-
-_GENERATED = re.compile(r"<!-- table -->.*<!-- /table -->", re.DOTALL)
 
 
 def built_in() -> list[Algorithm]:
@@ -27,19 +24,17 @@ def reference() -> str:
     )
     parts = [
         "## Methods",
-        _table(("Key", "Name", "Family", "Time"), overview),
+        table(("Key", "Name", "Family", "Time"), overview),
         *map(_section, methods),
         "## Boundary rules",
-        _table(("`boundary`", "When a coordinate leaves the box"), ((f"`{k}`", v) for k, v in RULES.items())),
+        table(("`boundary`", "When a coordinate leaves the box"), ((f"`{k}`", v) for k, v in RULES.items())),
     ]
     return "\n\n".join(parts)
 
 
 def refreshed(page: str) -> str:
     """The page with the reference between its two markers brought up to date."""
-    if not _GENERATED.search(page):
-        raise ValueError("The page needs the markers <!-- table --> and <!-- /table -->.")
-    return _GENERATED.sub(lambda _: f"<!-- table -->\n{reference()}\n<!-- /table -->", page)
+    return filled(page, reference())
 
 
 def rewrite(path: str = "docs/algorithms.md") -> None:
@@ -51,7 +46,7 @@ def _section(method: Algorithm) -> str:
     parts = [f"### {method.key}", f"**{method.name}.** {method.summary}", f"```text\n{method.rule}\n```"]
     if method.parameters:
         header = ("Parameter", "Default", "Source's value", "Allowed", "Meaning")
-        parts.append(_table(header, map(_row, method.parameters.values())))
+        parts.append(table(header, map(_row, method.parameters.values())))
     parts.append(f"Source: {method.source}. Smallest population: {method.smallest_population}.")
     if method.choices:
         parts += ["Choices made here:", "\n".join(f"- {choice}" for choice in method.choices)]
@@ -66,8 +61,3 @@ def _row(declared: Parameter) -> tuple[str, ...]:
 
 def _shown(value: Value) -> str:
     return "" if value is None else value if isinstance(value, str) else f"{value:.10g}"
-
-
-def _table(header: tuple[str, ...], rows: Iterable[tuple[str, ...]]) -> str:
-    lines = (header, ("---",) * len(header), *rows)
-    return "\n".join("| " + " | ".join(cell.replace("|", r"\|") for cell in line) + " |" for line in lines)

@@ -17,12 +17,11 @@ from ..frames import Frame, Frames
 from ..measures import Measures, measure
 from ..parameters import Value, quote, unknown
 from ..result import Result
-from ..settings import DEFAULT_ALGORITHM, DEFAULT_PROBLEM, Settings
+from ..settings import DEFAULT_ALGORITHM, DEFAULT_PROBLEM, PROBLEM_SETTINGS, Settings
 from . import common
 from .common import option
 
 _OPTIMA_SHOWN = 10
-_LANDSCAPE = ("problem", "dimension", "instance", "formula", "bounds", "direction")
 
 
 def run(
@@ -89,7 +88,7 @@ def _merged(saved: Mapping[str, Value], flags: Mapping[str, Value]) -> dict[str,
         given.get("problem", saved.get("problem")) != saved.get("problem")
         or "formula" in given.keys() - saved
     ):
-        displaced |= {*_LANDSCAPE, "accuracy", "radius"}
+        displaced |= {*PROBLEM_SETTINGS, "accuracy", "radius"}
     if given.keys() & {"iterations", "evaluations"}:
         displaced |= {"iterations", "evaluations"}
     values = {name: value for name, value in saved.items() if name not in displaced} | given

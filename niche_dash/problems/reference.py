@@ -1,8 +1,8 @@
 """The tables of the benchmark reference page, made from the catalog."""
 
-import re
 from pathlib import Path
 
+from ..markdown import filled, table
 from .catalog import GROUPS, PROBLEMS, Benchmark, get_problem
 
 COLUMNS = ("Key", "Landscape", "Dimensions", "Box", "Seek", "Global / listed", "Accuracy", "Radius", "Budget")
@@ -12,19 +12,14 @@ def benchmark_tables() -> str:
     """Markdown with one table for each built-in group. Figures are those of the default dimension."""
     sections = []
     for group in GROUPS[1:]:
-        rows = [COLUMNS, ("---",) * len(COLUMNS), *(_row(b) for b in PROBLEMS.values() if b.group == group)]
-        lines = ["| " + " | ".join(cell.replace("|", r"\|") for cell in row) + " |" for row in rows]
-        sections.append("\n".join([f"### {group}", "", *lines]))
+        rows = (_row(benchmark) for benchmark in PROBLEMS.values() if benchmark.group == group)
+        sections.append(f"### {group}\n\n{table(COLUMNS, rows)}")
     return "\n\n".join(sections)
 
 
 def with_tables(page: str) -> str:
     """The page, with current tables between its two markers."""
-    tables = f"<!-- table -->\n{benchmark_tables()}\n<!-- /table -->"
-    filled, count = re.subn("<!-- table -->.*<!-- /table -->", lambda _: tables, page, flags=re.DOTALL)
-    if not count:
-        raise ValueError("The page needs the markers <!-- table --> and <!-- /table -->.")
-    return filled
+    return filled(page, benchmark_tables())
 
 
 def regenerate(path: str = "docs/benchmarks.md") -> None:

@@ -9,7 +9,7 @@ from ..algorithms import ALGORITHMS
 from ..algorithms.catalog import RESERVED
 from ..counting import Counting
 from ..parameters import Complaints, Parameter, SettingsError, Value, unknown
-from ..settings import DEFAULT_ALGORITHM, Settings, read_problem
+from ..settings import DEFAULT_ALGORITHM, PROBLEM_SETTINGS, Settings, read_problem
 from .scene import read_plane
 
 MOST_RIVALS = 4
@@ -25,7 +25,7 @@ PACE = Parameter(
 VIEWING = ("rule", "peaks", "accuracy", "radius", "across", "up")
 """The settings that change how a run is seen, and not the run."""
 
-LANDSCAPE = ("problem", "dimension", "instance", "formula", "bounds", "direction", "across", "up")
+LANDSCAPE = (*PROBLEM_SETTINGS, "across", "up")
 """The settings that decide which landscape is drawn."""
 
 Query = Iterable[tuple[str, Any]]
