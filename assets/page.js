@@ -50,8 +50,7 @@ class Page {
     });
     document.addEventListener("click", ({ target }) => {
       // From Explore, Compare starts with this run as its first rival.
-      if (!(target instanceof HTMLAnchorElement && target.matches('nav [href="./compare"]') && this.shown?.size))
-        return;
+      if (!(target instanceof HTMLAnchorElement && target.matches('nav [href*="/compare"]') && this.shown)) return;
       target.search = String(withSetting(this.shown, "lesson", ""));
     });
     wireSharing(this.player, () => this.shown);

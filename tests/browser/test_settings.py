@@ -97,6 +97,18 @@ def test_the_picker_searches_and_the_dice_rolls(player, page):
     assert player.query["problem"] == ["cec2015-f3"]
 
 
+def test_the_compare_link_carries_the_present_settings_each_time(player, page):
+    player.open("/?iterations=3", 4)
+    # As when the link is opened in another tab, this page stays.
+    page.evaluate("addEventListener('click', (event) => event.preventDefault())")
+    link = page.get_by_role("link", name="Compare")
+    link.click()
+    field(page, "Iterations").fill("5")
+    player.loaded(6)
+    link.click()
+    expect(link).to_have_attribute("href", re.compile(r"/compare\?iterations=5$"))
+
+
 def test_the_page_shows_which_rule_is_counting(player, page):
     player.open("/?problem=decreasing-maxima&algorithm=lips&t=90", 101)
     expect(page.locator(".peaks")).to_have_text("1 of 1 global peak")
