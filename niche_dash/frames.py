@@ -134,6 +134,21 @@ class Frame:
         return f"<Frame {self.iteration}: {len(self.position)} individuals, {self.evaluations} evaluations>"
 
 
+def _on_demand(slot: Any) -> property:
+    """A field that may be given as a function, which is called when the field is first read."""
+
+    def read(frame: Frame) -> Any:
+        if callable(value := slot.__get__(frame)):
+            slot.__set__(frame, value := value())
+        return value
+
+    return property(read, slot.__set__)
+
+
+# Most runs are never drawn, and their links can outnumber all else in a frame a hundred times.
+Frame.links = _on_demand(Frame.links)  # type: ignore[assignment, misc]
+
+
 def restored(values: dict[str, Any]) -> Frame:
     """A frame from copies of its fields, read-only again."""
     for value in (*values.values(), *values["details"].values()):

@@ -1,8 +1,9 @@
 """All that an algorithm may know and do: the box, a random generator, and one evaluator that counts."""
 
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from types import MappingProxyType
+from typing import Any
 
 import numpy as np
 
@@ -171,7 +172,8 @@ class Search:
         self.evaluations += len(cost)
         if self._constraint:
             cost[~self._constraint.feasible(points)] = np.nan
-        if np.count_nonzero(np.isfinite(cost)) < len(cost):
+        # argmax finds a NaN too.
+        if len(cost) and not cost[cost.argmax()] < np.inf:
             # Infinity steps down to the largest float, which leaves the last rank to NaN.
             undefined, infinite = np.isnan(cost), cost == np.inf
             self._met_nan |= bool(undefined.any())
@@ -205,8 +207,8 @@ class Search:
             What the method would hand over now, such as an archive. Peaks are counted on these. By default,
             `best`.
         guides, links : array of int, optional
-            Who follows whom: an index for each individual, or rows of (follower, guide). Self-links are
-            dropped.
+            Who follows whom: an index or a row of indices for each individual, or rows of (follower, guide).
+            Self-links are dropped.
         signals : mapping, optional
             Named numbers, plotted over time and exported.
         details : mapping, optional
@@ -222,6 +224,7 @@ class Search:
         kept = _NO_DETAILS
         if self.explain and details:
             kept = MappingProxyType({name: frozen(np.asarray(array)) for name, array in details.items()})
+        pairs: Any = _between_others(links) if guides is None else partial(_links_to, guides.copy())
         self.iteration += 1
         return Frame(
             self.iteration - 1,
@@ -229,7 +232,7 @@ class Search:
             *current,
             *memory,
             *answer,
-            _links(guides, links),
+            pairs,
             MappingProxyType({name: float(v) for name, v in signals.items()}) if signals else _NO_SIGNALS,
             kept,
             _frozen_move(move) if move and self.explain else None,
@@ -254,7 +257,7 @@ class Search:
             cost = np.where(cost == np.inf, np.nan, cost)
         if self._met_infinity:
             cost = np.where(cost == _HUGE, np.inf, cost)
-        fitness = np.array(-cost if self._maximize else cost, dtype=np.float64)
+        fitness = np.array(-cost if self._maximize else cost, np.float64)
         fitness.setflags(write=False)
         return frozen(points), fitness
 
@@ -267,18 +270,19 @@ def _between(values: Floats, low: Floats, high: Floats) -> Floats:
     return np.minimum(raised, high, out=raised)
 
 
-def _links(guides: Indices | None, links: Indices | None) -> Indices:
-    if guides is not None:
-        followers = (guides != indices(len(guides))).nonzero()[0]
-        pairs = np.empty((len(followers), 2), dtype=np.intp)
-        pairs[:, 0], pairs[:, 1] = followers, guides.take(followers)
-    elif links is not None and len(links):
-        others = links[:, 0] != links[:, 1]
-        pairs = (links if others.all() else links.compress(others, axis=0)).astype(np.intp)
-    else:
+def _links_to(guides: Indices) -> Indices:
+    rows = guides if guides.ndim == 2 else guides[:, None]
+    links = np.empty((*rows.shape, 2), dtype=np.intp)
+    links[..., 0], links[..., 1] = indices(len(rows))[:, None], rows
+    return _between_others(links.reshape(-1, 2))
+
+
+def _between_others(links: Indices | None) -> Indices:
+    if links is None or not len(links):
         return _NO_LINKS
-    pairs.setflags(write=False)
-    return pairs
+    kept = links.compress(links[:, 0] != links[:, 1], axis=0).astype(np.intp, copy=False)
+    kept.setflags(write=False)
+    return kept
 
 
 def _frozen_move(move: Move) -> Move:

@@ -1,3 +1,5 @@
+import dataclasses
+import pickle
 import subprocess
 import sys
 import tracemalloc
@@ -99,3 +101,21 @@ def test_the_engine_imports_no_dashboard():
         "import sys, niche_dash; print(sorted({'dash', 'flask', 'components', 'pandas'} & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
+
+
+@pytest.mark.parametrize(
+    "guides, links",
+    [([1, 1, 0], [[0, 1], [2, 0]]), ([[1, 2], [1, 0], [2, 2]], [[0, 1], [0, 2], [1, 0]])],
+)
+def test_links_are_those_of_the_guides_as_they_were_when_the_frame_was_made(guides, links):
+    search, guides = nd.Search(nd.get_problem("himmelblau"), 3, 1), np.array(guides)
+    frames = [search.frame(search.uniform(), np.zeros(3), guides=guides) for _ in range(3)]
+    guides[:] = 0
+    for frame in (
+        frames[0],
+        pickle.loads(pickle.dumps(frames[1])),
+        dataclasses.replace(frames[2], move=None),
+    ):
+        assert frame.links.tolist() == links
+        assert frame.links is frame.links
+        assert not frame.links.flags.writeable

@@ -1,5 +1,6 @@
-"""Array types, and two ways to make arrays."""
+"""Array types, and a few ways to make arrays."""
 
+from functools import cache
 from typing import Any, TypeVar
 
 import numpy as np
@@ -21,6 +22,18 @@ def frozen(array: _Array) -> _Array:
     copy = array.copy()
     copy.setflags(write=False)
     return copy
+
+
+def chosen_rows(mask: Mask, these: Floats, those: Floats) -> Floats:
+    """`np.where(mask[:, None], these, those)`, in a fraction of its time: each row moves as one item."""
+    chosen, row = those.copy(), _opaque(those.itemsize * those.shape[1])
+    np.putmask(chosen.view(row), mask, np.ascontiguousarray(these, those.dtype).view(row))
+    return chosen
+
+
+@cache
+def _opaque(size: int) -> np.dtype[np.void]:
+    return np.dtype((np.void, size))
 
 
 def combinations(picks: ArrayLike, count: int) -> Floats:

@@ -49,9 +49,16 @@ def dominance(points: Floats, cost: Floats, penalty: Floats, spacing: float) -> 
     for rows in row_blocks(len(cost), len(cost) // 2):
         later = slice(as_good[rows.start], None)
         block, lead = dominates[rows, later], penalty[later] - penalty[rows, None]
-        np.less_equal(cdist(points[rows], points[later], "chebyshev"), lead, out=block)
-        block &= lead > 0
-        block |= cdist(points[rows], points[later], "sqeuclidean") < spacing**2
+        widest = cdist(points[rows], points[later], "chebyshev")
+        np.less_equal(widest, lead, out=block)
+        # Without a lead only a copy has passed, and a copy is a neighbor if anything is.
+        if not spacing:
+            block &= lead > 0
+        # The widest gap on any axis tells whether they are neighbors, for all but a few pairs.
+        block |= widest < 0.999 * spacing / points.shape[1] ** 0.5
+        i, j = np.divmod(np.flatnonzero((widest < spacing) > block), max(block.shape[1], 1))
+        gaps = points[rows].take(i, axis=0) - points[later].take(j, axis=0)
+        block[i, j] = np.einsum("pd,pd->p", gaps, gaps) < spacing**2
         unsure = slice(later.start, as_good[rows][-1])
         dominates[rows, unsure] &= cost[rows, None] < cost[unsure]
     return dominates
@@ -73,19 +80,18 @@ def survivors(dominates: Mask, order: Indices, objectives: Floats, count: int) -
 
     `order` lists the points as `dominates` does.
     """
-    kept, ones = np.zeros(len(order), dtype=bool), dominates.view(np.uint8)
+    ones, narrow = dominates.view(np.uint8), np.min_scalar_type(len(order))
     # Narrow integers are summed several times faster.
-    narrow = np.min_scalar_type(len(order))
-    dominators = ones.sum(axis=0, dtype=narrow)
-    while count:
-        ranks = (dominators == 0).nonzero()[0]
-        front = np.sort(order[ranks])
-        if len(front) > count:
-            front = front[np.argsort(-crowding_distance(objectives[front]), kind="stable")[:count]]
-        kept[front] = True
-        dominators -= ones[ranks].sum(axis=0, dtype=narrow)
+    dominators, fronts = np.add.reduce(ones, dtype=narrow), []
+    while len(ranks := (dominators == 0).nonzero()[0]) < count:
+        fronts.append(order[ranks])
+        dominators -= ones[ranks[0]] if len(ranks) == 1 else np.add.reduce(ones[ranks], dtype=narrow)
         dominators[ranks] = 1
-        count -= len(front)
+        count -= len(ranks)
+    last, kept = np.sort(order[ranks]), np.zeros(len(order), dtype=bool)
+    if len(last) > count:
+        last = last[np.argsort(-crowding_distance(objectives[last]), kind="stable")[:count]]
+    kept[np.concatenate([*fronts, last])] = True
     return kept
 
 

@@ -14,7 +14,6 @@ from ...support.arrays import Floats, Indices
 from ..catalog import Overlay, algorithm
 from ..parts import gravity
 from ..parts.boundaries import boundary_parameter
-from ..parts.neighbors import links_to
 from ..parts.scaling import quality
 
 LINKED = 3
@@ -39,7 +38,7 @@ class Gravitational:
 def _heaviest_others(attractors: Indices, mass: Floats) -> Indices:
     """Links from each agent to the LINKED heaviest attractors but itself. A massless one pulls nobody."""
     heaviest = attractors[mass[attractors] > 0][: LINKED + 1]
-    links = links_to(np.broadcast_to(heaviest, (len(mass), len(heaviest))))
+    links = np.column_stack([np.arange(len(mass)).repeat(len(heaviest)), np.tile(heaviest, len(mass))])
     return links[~np.isin(links[:, 1], heaviest[LINKED:]) | np.isin(links[:, 0], heaviest[:LINKED])]
 
 

@@ -11,7 +11,7 @@ from ...support.arrays import Floats
 from ..catalog import Effort, Overlay, algorithm
 from ..parts import gravity
 from ..parts.boundaries import boundary_parameter
-from ..parts.neighbors import links_to, nearest_others
+from ..parts.neighbors import nearest_others
 from ..parts.scaling import quality
 
 
@@ -91,9 +91,7 @@ def ngsa(search: Search, law: Niched) -> Frames:
         near = nearest_others(position, k - 1)
         mass = quality(np.column_stack([cost, cost[near]]))  # Eqs. (13) to (15)
         details = {"mass": mass[:, 0], "rejected": rejected}
-        yield search.frame(
-            position, cost, links=links_to(near), signals={"K": k, "G": g}, details=details, move=move
-        )
+        yield search.frame(position, cost, guides=near, signals={"K": k, "G": g}, details=details, move=move)
         if search.retuned():
             continue
         # Eqs. (17) to (19)

@@ -32,9 +32,10 @@ def boundary_parameter(default: str, paper: str | None = None) -> Any:
 def land(search: Search, aim: Floats, velocity: Floats, rule: str) -> tuple[Floats, Floats]:
     """The position and velocity after a move toward `aim`, under a rule and the problem's constraint."""
     position = search.clip(aim)
-    crossed = (position != aim).ravel().nonzero()[0]
-    if rule == "free" or not len(crossed):
+    # Bytes compare sooner than arrays, and most moves stay inside.
+    if rule == "free" or position.tobytes() == aim.tobytes():
         return search.repair(aim), velocity
+    crossed = (position != aim).ravel().nonzero()[0]
     bound = position.take(crossed)
     if rule in ("bounce", "reflect"):
         position.put(crossed, 2 * bound - aim.take(crossed))

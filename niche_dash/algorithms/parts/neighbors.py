@@ -6,6 +6,7 @@ import numpy as np
 
 from ...support.arrays import Floats, Indices
 from ...support.spatial import cdist, kd_tree
+from .screening import screen, worth_screening
 
 TREE_FROM = 300
 TREE_UP_TO_DIMENSION = 8
@@ -38,10 +39,14 @@ def nearest_others(points: Floats, count: int) -> Indices:
 
 
 def _many_nearest_others(points: Floats, count: int) -> Indices:
-    near = np.empty((len(points), count), dtype=np.intp)
-    for rows in row_blocks(len(points), len(points)):
+    if worth_screening(len(points), count):
+        near, open_ = screen(points, count)
+    else:
+        near, open_ = np.empty((len(points), count), dtype=np.intp), np.arange(len(points))
+    for block in row_blocks(len(open_), len(points)):
+        rows = open_[block]
         distance = cdist(points[rows], points, "sqeuclidean")
-        np.fill_diagonal(distance[:, rows], np.inf)
+        distance[np.arange(len(rows)), rows] = np.inf
         near[rows] = smallest(distance, count)
     return near
 
@@ -117,10 +122,3 @@ def most_attractive(points: Floats, attraction: Callable[[slice, Floats], Floats
         top = rating.argmax(axis=1)
         guides[rows] = np.where(rating[np.arange(len(top)), top] > floor, top, guides[rows])
     return guides
-
-
-def links_to(near: Indices) -> Indices:
-    """Rows of (follower, guide), from each individual to every one in its row of `near`."""
-    links = np.empty((*near.shape, 2), dtype=np.intp)
-    links[..., 0], links[..., 1] = np.arange(len(near))[:, None], near
-    return links.reshape(-1, 2)

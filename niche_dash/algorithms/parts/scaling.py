@@ -30,7 +30,9 @@ def quality(cost: Floats) -> Floats:
 
 
 def _share(part: Floats, whole: Floats) -> Floats:
+    """`part` is overwritten."""
     if (whole > 0).all():
-        return part / whole
+        part /= whole
+        return part
     share: Floats = np.divide(part, whole, out=np.ones(part.shape), where=whole > 0)
     return share

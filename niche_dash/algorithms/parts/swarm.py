@@ -9,7 +9,7 @@ import numpy as np
 from ...frames import Frame, Frames, Move, Term
 from ...parameters import parameter
 from ...search import Search
-from ...support.arrays import AnyArray, Floats, Indices
+from ...support.arrays import AnyArray, Floats, Indices, chosen_rows
 from .boundaries import boundary_parameter, corrections, land, put_down
 
 
@@ -162,8 +162,7 @@ def _moved(search: Search, swarm: Swarm, wanted: Floats, speed_limit: float, bou
         position, velocity = put_down(search, position, velocity)
         swarm = forgetful(search, swarm)._replace(best_position=search.place(swarm.best_position))
     cost = search.evaluate(position)
-    improved, best_position = (cost < swarm.best_cost).nonzero()[0], swarm.best_position.copy()
-    best_position[improved] = position.take(improved, axis=0)
+    best_position = chosen_rows(cost < swarm.best_cost, position, swarm.best_position)
     return Swarm(position, cost, velocity, best_position, np.minimum(cost, swarm.best_cost))
 
 
@@ -178,7 +177,8 @@ def advance(
 def follow(search: Search, swarm: Swarm, guides: Indices, weights: Weights, flight: Flight) -> Swarm:
     """`advance` by the usual three terms, with fresh random numbers for every coordinate."""
     x, p = swarm.position, swarm.best_position
-    to_memory, to_guide = search.rng.random((2, *x.shape))
+    drawn = search.rng.random((2, *x.shape))
+    to_memory, to_guide = drawn[0], drawn[1]
     to_memory *= weights.memory
     to_guide *= weights.guide
     inertia, memory, guide = weights.inertia * swarm.velocity, p - x, p.take(guides, axis=0) - x

@@ -10,7 +10,7 @@ from ...search import Search
 from ...support.arrays import Floats, Indices
 from ..catalog import algorithm
 from ..parts.boundaries import BOUNCE_CHOICE, boundary_parameter, land, put_down
-from ..parts.neighbors import links_to, nearest_others
+from ..parts.neighbors import nearest_others
 from ..parts.swarm import (
     Swarm,
     explained,
@@ -116,9 +116,7 @@ def lips(search: Search, flight: Informed) -> Frames:
     swarm = launch(search, flight.start_speed)
     while True:
         k = flight.size(search.progress)
-        yield swarm.frame(
-            search, links=links_to(nearest_others(swarm.best_position, k - 1)), signals={"k": k}
-        )
+        yield swarm.frame(search, guides=nearest_others(swarm.best_position, k - 1), signals={"k": k})
         if search.retuned():
             continue
         search.require(search.population)

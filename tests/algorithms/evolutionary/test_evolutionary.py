@@ -117,14 +117,17 @@ def test_only_the_winners_of_clearing_breed():
         assert after.fitness.max() >= before.fitness.max()
 
 
-def test_mommop_dominance_is_pareto_dominance_in_every_pair_or_a_better_neighbor():
+@pytest.mark.parametrize("spacing", [0, 0.2, 0.6])
+@pytest.mark.parametrize("eta", [0, 0.8])
+def test_mommop_dominance_is_pareto_dominance_in_every_pair_or_a_better_neighbor(spacing, eta):
     rng = np.random.default_rng(1)
     x, cost = rng.random((30, 2)), np.sort(rng.random(30).round(1))
-    pairs = np.stack([x, 1 - x], axis=2) + 0.8 * cost[:, None, None]
-    dominates = mommop.dominance(x, cost, 0.8 * cost, spacing=0.2)
+    x[25:] = x[:5]
+    pairs = np.stack([x, 1 - x], axis=2) + eta * cost[:, None, None]
+    dominates = mommop.dominance(x, cost, eta * cost, spacing)
     for i, j in product(range(30), repeat=2):
         pareto = all((u <= v).all() and (u < v).any() for u, v in zip(pairs[i], pairs[j], strict=True))
-        assert dominates[i, j] == (pareto or (cost[i] < cost[j] and np.linalg.norm(x[i] - x[j]) < 0.2))
+        assert dominates[i, j] == (pareto or (cost[i] < cost[j] and np.linalg.norm(x[i] - x[j]) < spacing))
 
 
 def test_mommop_keeps_whole_fronts_and_then_the_least_crowded():

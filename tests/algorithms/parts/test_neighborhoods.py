@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import niche_dash as nd
-from niche_dash.algorithms.parts import nearest_better, neighbors
+from niche_dash.algorithms.parts import nearest_better, neighbors, screening
 from niche_dash.algorithms.swarms import ring
 from niche_dash.algorithms.swarms.epso import strongest_force
 from niche_dash.algorithms.swarms.fer_pso import best_ratio
@@ -95,6 +95,23 @@ def test_nearest_others_is_its_definition(kind, count, dimension, k):
     for i in range(0, count, 3):
         order = np.argsort(squared_distances(points, i), kind="stable")
         assert sorted(near[i]) == sorted(order[order != i][:k])
+
+
+@pytest.mark.parametrize("offset, scale", [(0, 1), (1e9, 1), (0, 1e-25), (0, 1e25), (-1e90, 1e90)])
+@pytest.mark.parametrize("clump", [1, 1e-4, 1e-7, 1e-9, 1e-13])
+def test_rough_distances_never_decide_a_close_call(offset, scale, clump):
+    """Three clumps, so that the last neighbor lies in a point's own for 30, and in another for 100."""
+    rng = np.random.default_rng(2)
+    points = offset + scale * (rng.random((3, 2)).repeat(70, axis=0) + clump * rng.random((210, 2)))
+    for k in (30, 100):
+        for i, near in enumerate(neighbors.nearest_others(points, k)):
+            order = np.argsort(squared_distances(points, i), kind="stable")
+            assert near.tolist() == sorted(order[order != i][:k])
+
+
+def test_rough_distances_settle_nearly_all_of_a_scattered_swarm():
+    points, _ = cloud("scattered", 1000, 2)
+    assert len(screening.screen(points, 120)[1]) < 50
 
 
 @clouds
