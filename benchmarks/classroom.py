@@ -129,8 +129,14 @@ def seeds(first: int, count: int) -> list[str]:
 
 def load(console: Console, count: int, every_row: bool) -> bool:
     """Whether nobody was refused, and every run equaled the same one made alone."""
-    headings = ["Last first frame, s", "Last end, s", "Times one alone", "Server + workers, CPU s", "MB each"]
-    table = Table("Visitors", *headings, "Computed", "Whole and equal")
+    headings = [
+        "Last first frame, s",
+        "Last end, s",
+        "One alone, ms",
+        "Times that",
+        "Server + workers, CPU s",
+    ]
+    table = Table("Visitors", *headings, "MB each", "Computed", "Whole and equal")
     methods = [f"algorithm={key}&{seed}" for key, seed in zip(cycle(nd.ALGORITHMS), seeds(3000, count))]
     halls = {
         "Different seeds": (seeds(1000, count), False, []),
@@ -145,7 +151,7 @@ def load(console: Console, count: int, every_row: bool) -> bool:
     }
     rows = []
     with loaded() as server:
-        one = statistics.median(visit_all(server, [query])[0].last for query in seeds(10, 15))
+        singles = [visit_all(server, [query])[0].last for query in seeds(10, 15)]
         for name, (queries, remote, others) in list(halls.items())[: None if every_row else 1]:
             with beside(server, others):
                 runs, before = health(server)["computed"], processor_seconds(server)
@@ -155,11 +161,14 @@ def load(console: Console, count: int, every_row: bool) -> bool:
                 figures = [
                     f"{max(each.first for each in visits):.1f}",
                     f"{last:.1f}",
-                    f"{last / one:.0f}",
                     "{:.1f} + {:.1f}".format(*used),
                     f"{statistics.mean(each.size for each in visits) / MB:.2f}",
                     str(health(server)["computed"] - runs),
                 ]
+            # The machine's speed drifts, so each hall is set against single runs before and after it.
+            singles += [visit_all(server, [query])[0].last for query in seeds(10 + len(singles), 15)]
+            one = statistics.median(singles[-30:])
+            figures[2:2] = f"{1000 * one:.0f}", f"{last / one:.0f}"
             rows.append((name, queries, visits, figures))
     asked, whole = list({query for _, queries, *_ in rows for query in queries}), True
     with ProcessPoolExecutor() as pool:
@@ -169,7 +178,7 @@ def load(console: Console, count: int, every_row: bool) -> bool:
         equal = sum(each.status == 200 and each.digest == expected[query] for query, each in pairs)
         table.add_row(name, *figures, f"{equal} of {count}")
         whole &= equal == count
-    table.title = f"{count} at once. One alone takes {1000 * one:.0f} ms, the median of 15."
+    table.title = f"{count} at once"
     table.caption = f"Targets for {HALL} seeds: {FIRST_FRAME_SECONDS} s, and {TIMES_ALONE} times one alone."
     console.print(table)
     return whole

@@ -68,7 +68,8 @@ def health() -> Response:
 def run() -> Response:
     query, checked = _requested()
     cost = checked.cost
-    job = Job(partial(tasks.stream, query), cost.control, cost.large, live=True, opens_early=checked.built_in)
+    rest = partial(tasks.rest_of_stream, query) if checked.built_in else None
+    job = Job(partial(tasks.stream, query), cost.control, cost.large, live=True, rest=rest)
     with ExitStack() as held:
         chunks = held.enter_context(_broadcasts().join(checked.key, job, cached=True)).chunks(visitor.watch())
         # Read before the status is sent, so that a run which cannot start is refused.

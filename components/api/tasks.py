@@ -60,6 +60,11 @@ def stream(query: Pairs) -> Iterator[bytes]:
     yield from made if any(map(plugins.involved, show.runs)) else _batched(made)
 
 
+def rest_of_stream(query: Pairs) -> Iterator[bytes]:
+    """`stream` less its first piece, for a run of only what is built in."""
+    return _batched(itertools.islice(records(Show.read(query), described=False), 1, None))
+
+
 def file(query: Pairs, kind: str) -> Iterator[bytes]:
     show = Show.read(query)
     if kind != "html":

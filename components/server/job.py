@@ -11,7 +11,7 @@ from isal import isal_zlib
 
 from niche_dash.parameters import SettingsError
 
-from .worker import Task
+from .worker import Order, Task, own_variables
 
 CHUNK_BYTES = 2**18
 GLANCE_SECONDS = 0.5
@@ -28,7 +28,7 @@ class Output:
     """
 
     def __init__(self) -> None:
-        self.size = self.checksum = 0
+        self.size = self.checksum = self.pieces = 0
         self.ended = False
         self.value: object = None
         self.failure: dict[str, str] | None = None
@@ -44,10 +44,11 @@ class Output:
             self._file.write(piece)
             self._file.flush()
             self.size, self.checksum = self.size + len(piece), isal_zlib.crc32(piece, self.checksum)
+            self.pieces += 1
             self._changed.notify_all()
 
     def start_over(self) -> None:
-        self.size = self.checksum = 0
+        self.size = self.checksum = self.pieces = 0
 
     def end(self, value: object = None, failure: dict[str, str] | None = None) -> None:
         """The first ending counts."""
@@ -107,8 +108,8 @@ class Job:
     """A page waits for it, so it goes first."""
     live: bool = False
     """Read while it is under way, so that what it has delivered must stand."""
-    opens_early: bool = False
-    """If it has to wait, its first piece is made ahead of the queue. It must come out the same twice."""
+    rest: Task | None = None
+    """The task less its first piece. With it, a job that must wait makes that piece ahead of the queue."""
     seconds: float = math.inf
     """A cap on its time, if it has a lower one than all jobs."""
     hungry: bool = False
@@ -117,4 +118,12 @@ class Job:
 
     @property
     def lacks_opening(self) -> bool:
-        return self.opens_early and not self.output.size
+        return bool(self.rest) and not self.output.size
+
+    def order(self, first_only: bool) -> Order:
+        """What a worker must do to carry on from the output so far."""
+        if not self.live:
+            self.output.start_over()
+        if self.rest and self.output.pieces == 1:
+            return Order(self.rest, own_variables())
+        return Order(self.task, own_variables(), self.output.size, self.output.checksum, first_only)

@@ -18,7 +18,7 @@ from . import limits
 from .job import Job
 from .limits import Caps
 from .process import Died, Usage, WorkerProcess
-from .worker import Order, Outcome, own_variables
+from .worker import Order, Outcome
 
 WATCH_SECONDS = 0.04
 GRACE_SECONDS = 1.0
@@ -144,11 +144,8 @@ class Pool:
     def _assign(self, worker: _Worker, job: Job) -> None:
         others_wait = not self._idle and self._next() is not None
         first_only = job.lacks_opening and (others_wait or not self._has_room(job))
-        if not job.live:
-            job.output.start_over()
-        order = Order(job.task, own_variables(), job.output.size, job.output.checksum, first_only)
         worker.job, worker.since, worker.before = job, time.monotonic(), worker.usage
-        worker.inbox.put((job, order))
+        worker.inbox.put((job, job.order(first_only)))
 
     def _take_back(self, worker: _Worker) -> None:
         """An unfinished job returns to its place in the queue."""
@@ -272,7 +269,7 @@ class Pool:
         elif spare := [w for w in self._workers if w in self._idle or (w.job and not w.job.hungry)]:
             largest = max(spare, key=lambda worker: worker.usage.memory)
             if job := largest.job:
-                job.large, job.hungry, job.opens_early = True, True, False
+                job.large, job.hungry, job.rest = True, True, None
             else:
                 self._idle.remove(largest)
                 largest.inbox.put(None)
@@ -283,7 +280,7 @@ class Pool:
         large = [worker for worker in self._workers if worker.job and worker.job.large]
         for worker in sorted(large, key=lambda worker: worker.since)[self.caps.large_jobs :]:
             assert worker.job
-            worker.job.opens_early = False
+            worker.job.rest = None
             worker.stop(GRACE_SECONDS)
 
     def _fail(self, worker: _Worker, failure: dict[str, str], grace: float = GRACE_SECONDS) -> None:

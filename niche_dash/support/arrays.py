@@ -41,3 +41,8 @@ def combinations(picks: ArrayLike, count: int) -> Floats:
     rows = np.asarray(picks, dtype=np.float64)
     choices = np.indices((len(rows),) * count).reshape(count, -1).T
     return rows[choices].reshape(len(choices), -1)
+
+
+def listed(values: Floats) -> Any:
+    """Plain lists, with None for what JSON cannot hold."""
+    return np.where(np.isfinite(values), values.astype(object), None).tolist()  # type: ignore[call-overload]

@@ -46,7 +46,7 @@ def fixed_arrays(scene: Scene) -> Arrays:
         across, up = scene.plane
         arrays["ground"] = terrain.readable(problem, across, up, terrain.whole(problem, across, up))
     if basins := basins_of(problem):
-        arrays["basin"] = basins.labels.astype(np.uint16)
+        arrays["basin"] = basins.labels.astype(np.int8 if basins.count < 128 else np.uint16)
     if INPUTS in scene.first.details and scene.rival is None:
         arrays |= RULE_CELLS
     return arrays

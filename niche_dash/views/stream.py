@@ -6,6 +6,7 @@ to eight bytes. One `show` record comes first, then `frame` records, then `end` 
 A frame's `grown` names the arrays that hold only what has been appended since the run's frame before.
 """
 
+import base64
 import heapq
 import itertools
 import json
@@ -17,7 +18,7 @@ import numpy as np
 from ..formulas import mathml
 from ..frames import Frame, Frames
 from ..problems.hills import HILLS, MOST_HILLS
-from ..support.arrays import AnyArray
+from ..support.arrays import AnyArray, Floats
 from .channels import SMOOTH, Channels, fixed_arrays, move_terms
 from .knobs import editing
 from .layers import Json
@@ -32,7 +33,23 @@ from .show import Show
 _NATIVE = frozenset("dfbH")
 _SHORT = 8
 _PADDING = [bytes(-remainder % 8) for remainder in range(8)]
-_JSON = json.JSONEncoder(separators=(",", ":"), allow_nan=False, check_circular=False)
+
+
+def _packed(table: Floats) -> Json:
+    """A trace's table in Plotly's binary form. As digits it would take as long as the rest of an opening."""
+    finite = table[np.isfinite(table)]
+    size = np.abs(finite).max(initial=0)
+    single = 1e-30 < size < 1e30 and size < 100 * np.ptp(finite)
+    values = table.astype("<f4" if single else "<f8")
+    shape = ",".join(map(str, table.shape))
+    return {
+        "dtype": values.dtype.str[1:],
+        "bdata": base64.b64encode(values.tobytes()).decode(),
+        "shape": shape,
+    }
+
+
+_JSON = json.JSONEncoder(separators=(",", ":"), allow_nan=False, check_circular=False, default=_packed)
 
 
 def record(head: Json, arrays: Mapping[str, AnyArray] | None = None) -> bytes:
@@ -63,11 +80,12 @@ def open_scenes(show: Show) -> list[tuple[Scene, Frames]]:
     return opened
 
 
-def records(show: Show) -> Iterator[bytes]:
+def records(show: Show, described: bool = True) -> Iterator[bytes]:
     """Compute and encode a show, record by record. The rivals of a comparison advance together."""
     opened = open_scenes(show)
     scenes = [scene for scene, _ in opened]
-    yield record(_describe(show, scenes), fixed_arrays(scenes[0]))
+    if described:
+        yield record(_describe(show, scenes), fixed_arrays(scenes[0]))
 
     def time(entry: tuple[int, Frame]) -> int:
         return entry[1].evaluations if show.pace == "evaluations" else entry[1].iteration

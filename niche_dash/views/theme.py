@@ -4,6 +4,8 @@ import json
 import re
 from typing import Any
 
+from ..support.arrays import listed
+
 # After Okabe and Ito's and Tol's palettes for color-blind readers, darkened or lightened for each surface.
 _NICHES = {
     "light": ("#0072b2", "#d97a00", "#009e73", "#c2559b", "#4b3aa8", "#8a8a1e", "#2b9fd8", "#a8321a"),
@@ -61,4 +63,5 @@ def css() -> str:
 def resolved(figure: Any, theme: str) -> Any:
     """Replace each `var(--name)` in a JSON-like figure with that color of a theme."""
     colors = THEMES[theme]
-    return json.loads(re.sub(r'"var\(--([\w-]+)\)"', lambda name: f'"{colors[name[1]]}"', json.dumps(figure)))
+    text = json.dumps(figure, default=listed)
+    return json.loads(re.sub(r'"var\(--([\w-]+)\)"', lambda name: f'"{colors[name[1]]}"', text))

@@ -192,7 +192,8 @@ def test_an_archive_is_sent_once_and_not_with_every_frame():
 
 def test_the_surface_of_himmelblau_shows_its_peaks_well_above_their_passes():
     panels = stream(iterations=0)[0]["runs"][0]["panels"]
-    height = np.array(next(panel for panel in panels if panel["key"] == "surface")["data"][0]["z"])
+    packed = next(panel for panel in panels if panel["key"] == "surface")["data"][0]["z"]
+    height = np.frombuffer(base64.b64decode(packed["bdata"]), packed["dtype"]).reshape(120, 120)
     assert ndimage.label(height > height.max() - 0.2 * np.ptp(height))[1] == 4
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...algorithms import Overlay
 from ...problems import Problem
-from ...support.arrays import Floats
+from ...support.arrays import Floats, listed
 from .. import terrain
 from ..basins import basins_of
 from ..layers import PARALLEL_TOP, Json, Layer, Panel, axis, caption, layout, padded, warped
@@ -44,12 +44,12 @@ def _curve(scene: Scene) -> Panel:
     low, high = padded(*terrain.value_range(values, problem.peak_values), 0.07)
     # Room for the head counts above the peaks.
     high += 0.08 * (high - low) * problem.maximize
-    line = {"x": _listed(x), "mode": "lines", "hoverinfo": "skip"}
+    line = {"x": listed(x), "mode": "lines", "hoverinfo": "skip"}
     floor = np.where(np.isnan(values), low, np.clip(values, low, high))
     data = (
         line | {"x": [x[0], x[-1]], "y": [low, low], "line": {"width": 0}},
-        line | {"y": _listed(floor), "line": {"width": 0}, "fill": "tonexty", "fillcolor": var("shade")},
-        line | {"y": _listed(values), "line": {"color": var("faint"), "width": 1.6}},
+        line | {"y": listed(floor), "line": {"width": 0}, "fill": "tonexty", "fillcolor": var("shade")},
+        line | {"y": listed(values), "line": {"color": var("faint"), "width": 1.6}},
     )
     stage = layout(
         xaxis=axis(scene.title(0), padded(*problem.bounds[0])),
@@ -86,11 +86,11 @@ def _map(scene: Scene) -> Panel:
             "hoverinfo": "skip",
             "line": {"color": var("ink"), "width": 1.2, "dash": "dash"},
         }
-        data += (style | {"x": _listed(o[:, 0]), "y": _listed(o[:, 1])} for o in problem.constraint.outline)
+        data += (style | {"x": listed(o[:, 0]), "y": listed(o[:, 1])} for o in problem.constraint.outline)
     if lines := [line for ridge in problem.ridges.values() for line in ridge.outline]:
         x, y = np.concatenate([part for line in lines for part in (line, [[np.nan, np.nan]])]).T
         crest = {"mode": "lines", "hoverinfo": "skip", "line": {"color": var("ink"), "width": 1.2}}
-        data += (crest | {"x": _listed(x), "y": _listed(y), "opacity": 0.55},)
+        data += (crest | {"x": listed(x), "y": listed(y), "opacity": 0.55},)
         note += "; a line is one optimum"
     if problem.dimension == 2:
         return Panel("landscape", "main", "Landscape", stage, tuple(data), _actors(scene), note)
@@ -151,12 +151,8 @@ def _mesh(problem: Problem) -> tuple[Json, tuple[float, float], tuple[float, flo
     ends = terrain.value_range(values, problem.peak_values)
     warp = _warp(values, *(ends[::-1] if problem.maximize else ends))
     low, high = padded(*warped(np.array(ends), warp))
-    heights = warped(values, warp)
-    # Digits that no screen shows would be a third of a run's opening.
-    if 1e-9 < high - low < 1e9:
-        with np.errstate(over="ignore"):
-            heights = heights.round(4 - int(np.floor(np.log10(high - low))))
-    return {"x": _listed(x), "y": _listed(y), "z": _listed(heights), "cmin": low, "cmax": high}, ends, warp
+    mesh = {"x": listed(x), "y": listed(y), "z": warped(values, warp), "cmin": low, "cmax": high}
+    return mesh, ends, warp
 
 
 def _warp(values: Floats, best: float, worst: float) -> tuple[float, float] | None:
@@ -287,8 +283,3 @@ def _overlay(scene: Scene, overlay: Overlay) -> list[Layer]:
     if overlay.kind == "mark":
         return [replace(base, **scene.spot("", name), symbol="square", hollow=True, size=size + 5)]
     return []
-
-
-def _listed(values: Floats) -> Any:
-    """Plain lists, with None for what JSON cannot hold."""
-    return np.where(np.isfinite(values), values.astype(object), None).tolist()  # type: ignore[call-overload]
