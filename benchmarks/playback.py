@@ -77,6 +77,17 @@ TURN = """async (value) => {
     return performance.now() - start;
 }"""
 
+# By the page's own clock, since a question from outside waits its turn in a busy page.
+WATCH_START = """(function watch(before) {
+    const [now, has] = [Date.now() / 1000, (selector) => document.querySelector(selector)];
+    window.seen ??= {pause: 0};
+    if (before) seen.pause = Math.max(seen.pause, now - before);
+    if (has("[data-iteration]")) seen.swarm ??= now;
+    if (has("[data-panel=traces] .xtick")) seen.axes ??= now;
+    if (has("#form input")) seen.form ??= now;
+    requestAnimationFrame(() => setTimeout(() => watch(seen.swarm && now)));
+})()"""
+
 
 def loaded(browser: Browser, url: str, population: int, iterations: int = ITERATIONS) -> Page:
     page = browser.new_page(viewport=WINDOW)
@@ -157,15 +168,14 @@ def memory(browser: Browser, url: str) -> None:
         page.close()
 
 
-def started(page: Page, port: int) -> tuple[float, float]:
-    """Seconds from the command to a playing swarm, and to the settings form."""
-    start = time.perf_counter()
+def started(page: Page, port: int) -> list[float]:
+    """Seconds from the command to a playing swarm, its axes and the form; and the swarm's longest pause."""
+    page.add_init_script(WATCH_START)
+    start = time.time()
     with dashboard(port=port) as server, page:
         page.goto(server.url, wait_until="commit")
-        page.wait_for_function("document.getElementById('player')?.dataset.iteration >= 0")
-        playing = time.perf_counter() - start
-        page.wait_for_selector("#form input")
-        return playing, time.perf_counter() - start
+        seen = page.wait_for_function("seen.axes && seen.form && seen", polling=200).json_value()
+    return [*(seen[name] - start for name in ("swarm", "axes", "form")), seen["pause"]]
 
 
 def start_up() -> None:
@@ -179,9 +189,9 @@ def start_up() -> None:
             profile.pages[0].wait_for_timeout(2000)
             visits.append([started(profile.new_page(), port) for _ in range(3)])
     print("\nFrom the command, with an empty server cache: median seconds of five browser profiles")
-    print(f"{'visit':>10} {'to a playing swarm':>19} {'to the form':>12}")
-    for visit, (playing, form) in enumerate(np.median(visits, axis=0), start=1):
-        print(f"{visit:>10} {playing:>19.2f} {form:>12.2f}")
+    print(f"{'visit':>10} {'to a playing swarm':>19} {'its axes':>9} {'the form':>9} {'longest pause':>14}")
+    for visit, (swarm, axes, form, pause) in enumerate(np.median(visits, axis=0), start=1):
+        print(f"{visit:>10} {swarm:>19.2f} {axes:>9.2f} {form:>9.2f} {pause:>14.2f}")
 
 
 def main() -> None:

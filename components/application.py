@@ -53,7 +53,7 @@ class Site(Dash):
         parts["scripts"] = re.sub(r'<script src="[^"]*/polyfill@[^"]*"></script>', "", parts["scripts"])
         if page:
             title, text = page.text(request.args) if page.text else (page.title, "")
-            start = opening(title, page.styles, page.plays) + text
+            start = opening(title, page.styles, page.plays, bare=not request.args) + text
         else:
             start = opening("No such page")
         return start + CLOSING.format_map(parts)

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from .server.network import ListenError, addresses, listen
-from .server.web_server import web_server
+from .server.process import WorkerProcess
 
 if TYPE_CHECKING:
     from dash import Dash
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 def main(arguments: Sequence[str] | None = None) -> None:
     options = _parser().parse_args(arguments)
+    _one_thread_each()
     if options.export_site:
         return _export(options.export_site, options.plugin)
     try:
@@ -30,7 +31,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
 def wsgi_app() -> "Dash":
     """The application for another server, such as gunicorn."""
-    _prepare([])
+    _one_thread_each()
+    _load([])
     from .application import create_app
     from .server.limits import Caps
 
@@ -41,13 +43,15 @@ def wsgi_app() -> "Dash":
 
 def _serve(host: str, port: int, plugin_files: list[str], browser: bool) -> None:
     with listen(host, port) as listener, _leaving_at_once() as last_rites:
-        _prepare(plugin_files)
+        # A worker loads on another core while the application does here.
+        first = WorkerProcess()
+        last_rites.append(first.kill)
+        _load(plugin_files)
         from .server.pool import pool
 
         with _usable_variables():
             last_rites.append(pool().close)
-        # A worker loads on another core while the application does here.
-        pool().start()
+        pool().start(first)
         path = os.environ.get("DASH_URL_BASE_PATHNAME", "/")
         own, *shared = (f"http://{address}{path}" for address in addresses(listener))
         lines = [f"Niche Dash is at {own}", *(f"Others on your network can open {url}" for url in shared)]
@@ -57,6 +61,7 @@ def _serve(host: str, port: int, plugin_files: list[str], browser: bool) -> None
             threading.Thread(target=webbrowser.open, args=[own], daemon=True).start()
 
         from .head_start import HeadStart
+        from .server.web_server import web_server
 
         with _usable_variables():
             site = HeadStart(os.environ.get("DASH_ROUTES_PATHNAME_PREFIX", path))
@@ -64,7 +69,7 @@ def _serve(host: str, port: int, plugin_files: list[str], browser: bool) -> None
 
 
 def _export(folder: Path, plugin_files: list[str]) -> None:
-    _prepare(plugin_files)
+    _load(plugin_files)
     from .pages.lessons.site import export_site
 
     try:
@@ -108,10 +113,13 @@ def _usable_variables() -> Iterator[None]:
         sys.exit(f"niche-dash: {error}")
 
 
-def _prepare(plugin_files: list[str]) -> None:
-    # The arrays are small and the visitors many, so more threads for one product only spin.
+def _one_thread_each() -> None:
+    """The arrays are small and the visitors many, so more threads for one product only spin."""
     for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ.setdefault(name, "1")
+
+
+def _load(plugin_files: list[str]) -> None:
     from niche_dash import plugins
 
     listed = os.environ.get("NICHE_DASH_PLUGINS", "").split(os.pathsep)

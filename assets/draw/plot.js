@@ -1,6 +1,6 @@
 /** A panel on screen: Plotly draws the stage, and a canvas over it draws the actors. */
 
-import { clamp, element } from "../shared/dom.js";
+import { clamp, element, painted } from "../shared/dom.js";
 import { themed } from "../shared/theme.js";
 import { drawBackdrop, isBackdrop, signatureOf } from "./backdrop.js";
 import { countOf, drawLayer } from "./marks.js";
@@ -9,6 +9,7 @@ import { CanvasPen } from "./pens.js";
 import { PixelPen } from "./pixels.js";
 import { projectionOf } from "./projection.js";
 import { drawSelection, pick } from "./selection.js";
+import { plannedProjection, scenery } from "./stand-in.js";
 
 /** @import {Layer, Panel, Sight} from "../player/types.js" */
 /** @import {Placement} from "./marks.js" */
@@ -47,6 +48,8 @@ export class Plot {
   #camera = null;
   /** @type {PixelPen | null} */
   #crowdPen = null;
+  /** The layout that waits for Plotly to start. @type {any} */
+  #plan = null;
   #backdropDrawn = "";
   #stale = true;
   #staged = { figure: "", received: 0, ended: false, time: 0, stretches: "" };
@@ -90,9 +93,14 @@ export class Plot {
     this.invalidate();
   }
 
+  /** Wait until Plotly has taken over from the stand-in. */
+  async ready() {
+    while (this.#plan) await painted();
+  }
+
   dispose() {
     this.observer.disconnect();
-    plotly().purge(this.stage);
+    plotly()?.purge(this.stage);
   }
 
   /** @param {Sight} sight */
@@ -126,7 +134,7 @@ export class Plot {
   placements({ moments, hidden }) {
     return this.parts.flatMap(({ run, panel }) =>
       panel.layers.flatMap((layer) => {
-        const projection = hidden.has(layer.key) ? null : projectionOf(this.stage, layer.axes, panel.warp);
+        const projection = hidden.has(layer.key) ? null : this.#projection(layer.axes, panel.warp);
         return projection ? [{ layer, moment: moments[run], projection, scale: this.scale }] : [];
       }),
     );
@@ -143,7 +151,7 @@ export class Plot {
       x >= box.left && x <= box.left + box.width && y >= box.top && y <= box.top + box.height;
     const placements = this.placements(sight).filter(({ projection }) => holds(projection));
     const axes = [...new Set(this.panel.layers.map((layer) => layer.axes))];
-    const under = axes.map((suffix) => projectionOf(this.stage, suffix, null)).find((each) => each && holds(each));
+    const under = axes.map((suffix) => this.#projection(suffix, null)).find((each) => each && holds(each));
     const { who, distance, stacked } = pick(placements, x, y);
     const outlined = placements.find(({ layer }) => layer.kind === "outlines");
     const { niche, onTag } = outlineAt(outlined ? outlinesOf(outlined) : [], x, y);
@@ -151,6 +159,13 @@ export class Plot {
     const means = niche !== null && (onTag || stacked || distance > CLEAR_HIT);
     const place = under && !under.deep ? [under.xAt(x), under.yAt(y)] : null;
     return { who: means ? null : who, niche: means ? niche : null, place };
+  }
+
+  /** @param {string} axes @param {number[] | null} warp */
+  #projection(axes, warp) {
+    if (!this.#plan) return projectionOf(this.stage, axes, warp);
+    // A playhead says nothing without its chart.
+    return this.panel.seeks ? null : plannedProjection(this.#plan, axes);
   }
 
   /** @param {CanvasPen} pen @param {Placement[]} crowds @param {Sight} sight */
@@ -194,7 +209,12 @@ export class Plot {
     this.scale = clamp(Math.sqrt(this.width * this.height) / (main ? 600 : 330), main ? 0.8 : 1, 1.8);
     if (this.#presented) this.scale = Math.max(1.15 * this.scale, 1.1);
     const stretches = this.#stretches(sight);
-    const figure = themed({ data: this.#traces(recording), layout: this.#layout(stretches) });
+    const layout = this.#layout(stretches);
+    if (this.#plan || !plotly()) {
+      this.#plan = plotly() ? null : layout;
+      this.stage.replaceChildren(...(this.#plan ? scenery(layout) : []));
+    }
+    const figure = this.#plan ? "" : themed({ data: this.#traces(recording), layout });
     if (figure !== this.#staged.figure) {
       const config = { displayModeBar: false, scrollZoom: !touch, doubleClick: false, showTips: false };
       // To keep two axes to scale, Plotly would fall back on the first ranges that this stage ever had.

@@ -8,7 +8,7 @@ import { wireMover } from "../gestures/mover.js";
 import { Sculptor } from "../gestures/sculpt.js";
 import { Player } from "../player/player.js";
 import { ADDRESS, currentQuery, readState, settingsOf, withSetting, withState, writeQuery } from "../shared/address.js";
-import { loadPlotly, pause } from "../shared/dom.js";
+import { loadPlotly, painted, pause } from "../shared/dom.js";
 import { Form } from "../shared/form.js";
 import { refusalOf } from "../shared/refusal.js";
 import { fetchWithData, wireData } from "./data.js";
@@ -22,9 +22,7 @@ const SAME_GESTURE_MS = 1500;
 const WRITE_DELAY_MS = 120;
 /** How long a gesture waits for the run of its last position, before it drops that for the present one. */
 const PATIENCE_MS = 500;
-
-// It is slow to start, so it does while the first run is on its way.
-const plotly = loadPlotly();
+const NO_SERVER = "The server does not answer. What shows here still plays; reload when it is back.";
 
 export class Page {
   /** The settings of the run that shows. */
@@ -56,6 +54,9 @@ export class Page {
       (name, value) => this.#edit(name, value),
       () => (Object.keys(this.errors).length || this.#stateComplaints.length) && this.#complain(),
     );
+    // Plotly is slow to start. It does while a link's run is on its way, but a newcomer first sees the swarm move.
+    if (this.#welcoming) this.player.addEventListener("draw", () => this.#setStage(), { once: true });
+    else loadPlotly();
     this.player.addEventListener("change", () => this.#record());
     this.player.addEventListener("zoom", () => this.#sharpen());
     window.addEventListener("popstate", () => {
@@ -126,7 +127,7 @@ export class Page {
         for (const name of bad) settings.delete(name.replace(/^\d\.algorithm$/, "algorithm"));
         answer = await this.#request(settings, asking.signal);
       }
-      await plotly;
+      if (location.search) await loadPlotly();
       asking.signal.throwIfAborted();
       if (!answer.body) return player.root.removeAttribute("aria-busy");
       if (this.#streaming !== asking) this.#streaming?.abort();
@@ -142,8 +143,21 @@ export class Page {
       });
     } catch {
       if (asking.signal.aborted) return;
-      player.tell("The server does not answer. What shows here still plays; reload when it is back.");
+      player.tell(NO_SERVER);
       player.root.removeAttribute("aria-busy");
+    }
+  }
+
+  async #setStage() {
+    try {
+      await loadPlotly();
+    } catch {
+      return this.player.tell(NO_SERVER);
+    }
+    for (const plot of this.player.board.plots.values()) {
+      plot.invalidate();
+      // One at a time, or the swarm would stand still for all together.
+      await painted();
     }
   }
 

@@ -45,6 +45,7 @@ export async function saveAnimation(plots, sight, speed, progress) {
     last * Math.max(1, Math.floor(15 / speed)),
     Math.ceil(last / speed / SHORTEST_DELAY),
   );
+  for (const plot of plots) await plot.ready();
   const stages = await Promise.all(plots.map(async (plot) => imageOf(await stageOf(plot))));
   const [{ width, height }] = plots;
   const columns = plots.length === 4 ? 2 : plots.length;

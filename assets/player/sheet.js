@@ -15,6 +15,7 @@ const ROOM_FOR_DIGITS = 26;
  * @param {number[]} [steps] By default, the one that shows.
  */
 export async function sheetOf(plots, sight, size, steps) {
+  for (const plot of plots) await plot.ready();
   const [{ panel, zoom }, { recording }] = [plots[0], sight];
   const times = steps?.map((step) => recording.momentsAt(step)) ?? [sight.moments.map((moment) => moment.still)];
   const { width, lines, grids } = panel.proof.sizes[size];

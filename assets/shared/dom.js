@@ -67,11 +67,18 @@ export const pause = (milliseconds) => new Promise((resume) => setTimeout(resume
 /** Let the browser paint and handle input in the middle of long work. */
 export const breathe = () => pause(0);
 
-/** The site's own copy of Plotly. @returns {Promise<any>} */
-export const loadPlotly = () =>
-  new Promise((resolve, reject) => {
+export const painted = () => new Promise((resume) => requestAnimationFrame(() => setTimeout(resume)));
+
+/** @type {Promise<any> | undefined} */
+let plotly;
+
+/** The site's own copy of Plotly. */
+export function loadPlotly() {
+  plotly ??= new Promise((resolve, reject) => {
     const script = element("script", { src: new URL("../plotly.js", import.meta.url).href });
     script.addEventListener("load", () => resolve(/** @type {any} */ (window).Plotly));
     script.addEventListener("error", () => reject(new Error("Plotly did not load.")));
     document.head.append(script);
   });
+  return plotly;
+}

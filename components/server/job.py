@@ -11,7 +11,7 @@ from isal import isal_zlib
 
 from niche_dash.parameters import SettingsError
 
-from .worker import Order, Task, own_variables
+from .messages import Order, Task, own_variables
 
 CHUNK_BYTES = 2**18
 GLANCE_SECONDS = 0.5

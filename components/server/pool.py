@@ -9,7 +9,7 @@ import logging
 import queue
 import threading
 import time
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 from niche_dash import plugins
@@ -17,8 +17,9 @@ from niche_dash import plugins
 from . import limits
 from .job import Job
 from .limits import Caps
+from .messages import Order, Outcome
 from .process import Died, Usage, WorkerProcess
-from .worker import Order, Outcome
+from .worker import prepare
 
 WATCH_SECONDS = 0.04
 GRACE_SECONDS = 1.0
@@ -36,8 +37,8 @@ class Census(NamedTuple):
 
 
 class _Worker:
-    def __init__(self) -> None:
-        self.process: WorkerProcess | None = None
+    def __init__(self, process: WorkerProcess | None) -> None:
+        self.process = process
         self.inbox: queue.SimpleQueue[tuple[Job, Order] | None] = queue.SimpleQueue()
         """None dismisses it."""
         self.job: Job | None = None
@@ -65,13 +66,15 @@ class Pool:
         self._jobs: list[Job] = []
         """All that somebody holds, oldest first."""
         self._waiting: list[Job] = []
+        self._spare: WorkerProcess | None = None
         self._may_start = self._open = True
         self._most_workers = caps.workers
         threading.Thread(target=self._watch, daemon=True).start()
 
-    def start(self) -> None:
-        """Have a worker ready for the first job."""
+    def start(self, process: WorkerProcess | None = None) -> None:
+        """Have a worker ready for the first job: this one, if it has been started already."""
         with self._lock:
+            self._spare = process
             self._arrange()
 
     def submit(self, job: Job) -> None:
@@ -117,7 +120,8 @@ class Pool:
         large = sum(job.large for job in jobs)
         wanted = min(large, self.caps.large_jobs) + min(max(len(jobs) - large, 1), self.caps.cores)
         while self._open and self._may_start and len(self._workers) < min(wanted, self._most_workers):
-            self._workers.append(worker := _Worker())
+            self._workers.append(worker := _Worker(self._spare))
+            self._spare = None
             threading.Thread(target=self._attend, args=[worker], daemon=True).start()
         if len(self._idle) < len(self._workers):
             self._lock.notify()
@@ -158,8 +162,8 @@ class Pool:
 
     def _attend(self, worker: _Worker) -> None:
         try:
-            worker.process = process = WorkerProcess()
-            process.prepare(self._plugins)
+            worker.process = process = worker.process or WorkerProcess()
+            process.prepare(partial(prepare, self._plugins))
         except (Died, OSError) as error:
             self._false_start(worker, error)
         else:

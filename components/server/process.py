@@ -1,4 +1,7 @@
-"""A worker process, as the server holds it. psutil starts, measures and kills it on every system."""
+"""A worker process, as the server holds it. psutil starts, measures and kills it on every system.
+
+This module does without the engine, so that a worker can load that while the server does.
+"""
 
 import contextlib
 import os
@@ -7,17 +10,13 @@ import signal
 import subprocess
 import sys
 from collections.abc import Iterator
-from functools import partial
 from typing import Any, NamedTuple
 
 import psutil
 
-from niche_dash.plugins import Plugin
+from .messages import DROP, Order, Outcome, Task, own_variables
 
-from . import worker
-from .worker import Order, Outcome
-
-_PROGRAM = f"import sys; sys.path[:] = sys.argv[1:]; from {worker.__name__} import main; main()"
+_PROGRAM = f"import sys; sys.path[:] = sys.argv[1:]; from {__package__}.worker import main; main()"
 
 
 class Died(Exception):
@@ -41,9 +40,9 @@ class WorkerProcess:
         self._process = psutil.Popen(line, stdin=subprocess.PIPE, stdout=subprocess.PIPE, **apart)
         self._measured = self._process
 
-    def prepare(self, loaded: tuple[Plugin, ...]) -> None:
-        """Wait until it has loaded the engine and the plug-ins."""
-        *_, outcome = self.carry_out(Order(partial(worker.prepare, loaded), worker.own_variables()))
+    def prepare(self, task: Task) -> None:
+        """Wait for its first task, which returns the id of the process that does the work."""
+        *_, outcome = self.carry_out(Order(task, own_variables()))
         assert isinstance(outcome, Outcome)
         if outcome.failure:
             raise Died(*outcome.failure.values())
@@ -61,7 +60,7 @@ class WorkerProcess:
             yield message
 
     def drop(self) -> None:
-        self._send(worker.DROP)
+        self._send(DROP)
 
     @property
     def alive(self) -> bool:

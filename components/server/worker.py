@@ -1,7 +1,4 @@
-"""What runs inside a worker process: one task after another, until the server is gone.
-
-Both ways, a message is a pickle on the process's standard streams. No visitor's bytes are ever unpickled.
-"""
+"""What runs inside a worker process: one task after another, until the server is gone."""
 
 import ctypes
 import os
@@ -11,7 +8,7 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from typing import IO, NamedTuple
+from typing import IO
 
 from isal import isal_zlib
 
@@ -19,35 +16,7 @@ from niche_dash import plugins
 from niche_dash.parameters import SettingsError
 
 from .failures import explained
-
-Task = Callable[[], object]
-"""A module's function with its arguments. It returns a value, or is a generator of pieces of bytes."""
-
-VARIABLES = "NICHE_DASH_"
-DROP = "drop"
-"""Tells a worker to give up its task after the next piece."""
-
-
-class Order(NamedTuple):
-    task: Task
-    variables: dict[str, str]
-    """The project's environment variables, as the server has them now."""
-    skip: int = 0
-    checksum: int = 0
-    """The length and the CRC-32 of what an earlier start of this task has delivered."""
-    first_only: bool = False
-
-
-class Outcome(NamedTuple):
-    """The last message about an order. Those before it are bytes."""
-
-    finished: bool
-    value: object = None
-    failure: dict[str, str] | None = None
-
-
-def own_variables() -> dict[str, str]:
-    return {name: value for name, value in os.environ.items() if name.startswith(VARIABLES)}
+from .messages import DROP, Order, Outcome, own_variables
 
 
 def main() -> None:

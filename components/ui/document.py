@@ -17,8 +17,8 @@ CLOSING = "{css}<footer>{config}{scripts}{renderer}</footer>\n</body>\n</html>\n
 """For Dash to fill in."""
 
 
-def opening(title: str, styles: Iterable[str] = (), plays: bool = False) -> str:
-    """Each page loads only its own files."""
+def opening(title: str, styles: Iterable[str] = (), plays: bool = False, bare: bool = True) -> str:
+    """Each page loads only its own files. At a bare address the swarm comes before Plotly."""
     links = [
         f'<link rel="stylesheet" href="{static_url(name)}">'
         for name in (*PLAYER_STYLES, "shared/site.css", *PLAYING_STYLES * plays, *styles)
@@ -30,7 +30,8 @@ def opening(title: str, styles: Iterable[str] = (), plays: bool = False) -> str:
             f'<link rel="modulepreload" href="{static_url(name)}">' for name in modules_of("pages/explore.js")
         ]
         links.append(f'<link rel="stylesheet" href="{static_url("pages/data.css")}">')
-        links.append(f'<link rel="preload" as="script" href="{static_url("plotly.js")}">')
+        if not bare:
+            links.append(f'<link rel="preload" as="script" href="{static_url("plotly.js")}">')
         player = [
             f'<main id="player" class="player" data-manual="{PANELS_EXPLAINED}"></main>',
             f'<script type="module" async src="{static_url("pages/explore.js")}"></script>',
