@@ -103,7 +103,7 @@ def loaded() -> Iterator[Server]:
 
 def processes(server: Server) -> list[psutil.Process]:
     own = psutil.Process(server.process.pid)
-    return [own, *own.children()]
+    return [own, *(child for child in own.children() if child.name() != "sh")]
 
 
 def processor_seconds(server: Server) -> tuple[float, float]:

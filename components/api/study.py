@@ -10,7 +10,7 @@ from flask import Blueprint, Response, jsonify, request
 from werkzeug.exceptions import RequestEntityTooLarge
 
 from niche_dash.parameters import SettingsError
-from niche_dash.problems.tables import TABLE, TableFile
+from niche_dash.problems.tables import TableFile
 from niche_dash.views.address import Pairs
 
 from ..pages.study.settings import own_key
@@ -58,8 +58,7 @@ def download(name: str) -> Response:
 
 def _settings() -> Pairs:
     """The query, with any table in place of its hash."""
-    pairs = list(request.args.items(multi=True))
-    return tables.with_table([*pairs, ("problem", TABLE)])[:-1] if own_key(request.args) == TABLE else pairs
+    return tables.with_table(request.args.items(multi=True), own_key(request.args))
 
 
 def _results_file() -> tuple[bytes, tuple[TableFile, ...]]:

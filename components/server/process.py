@@ -28,8 +28,20 @@ class Usage(NamedTuple):
     processor_seconds: float = 0.0
 
 
+def _guard(group: int) -> "subprocess.Popen[bytes] | None":
+    """A shell that kills the group once its pipe closes, as it does when the server dies.
+
+    The worker too sees the server go, but cannot act while compiled code holds the interpreter.
+    """
+    if sys.platform != "win32":
+        with contextlib.suppress(OSError):
+            line = ["/bin/sh", "-c", "read _; kill -s KILL 0"]
+            return subprocess.Popen(line, stdin=subprocess.PIPE, process_group=group)
+    return None
+
+
 class WorkerProcess:
-    """Always a new interpreter, never a fork. On Linux it ends with the thread that starts it."""
+    """Always a new interpreter, never a fork. It ends with the server, however that ends."""
 
     def __init__(self) -> None:
         # In a group of its own, Ctrl-C does not reach it.
@@ -39,6 +51,7 @@ class WorkerProcess:
         line = [sys.executable, "-c", _PROGRAM, *sys.path]
         self._process = psutil.Popen(line, stdin=subprocess.PIPE, stdout=subprocess.PIPE, **apart)
         self._measured = self._process
+        self._guard = _guard(self._process.pid)
 
     def prepare(self, task: Task) -> None:
         """Wait for its first task, which returns the id of the process that does the work."""
@@ -85,6 +98,8 @@ class WorkerProcess:
         """Make an end of it, and say how it ended."""
         self.kill()
         code = self._process.wait()
+        if self._guard:
+            self._guard.communicate()
         for pipe in (self._process.stdin, self._process.stdout):
             with contextlib.suppress(OSError):
                 pipe.close()

@@ -21,11 +21,14 @@ def find(digest: str) -> TableFile | None:
     return SHELF.find(digest)
 
 
-def with_table(query: Query) -> Pairs:
-    """The query with the table in place of its hash, so that a worker needs no store. Or a SettingsError."""
+def with_table(query: Query, problem: str | None = None) -> Pairs:
+    """The query with the table in place of its hash, so that a worker needs no store. Or a SettingsError.
+
+    Of a query with several problems, `problem` says which is the visitor's own.
+    """
     pairs = list(query)
     values = {name: value for name, value in pairs if value}
-    if values.get("problem") != TABLE or not own_kind(TABLE):
+    if (problem or values.get("problem")) != TABLE or not own_kind(TABLE):
         return pairs
     find(values.get(TABLE, ""))
     table = read(values).table

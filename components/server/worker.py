@@ -1,6 +1,5 @@
 """What runs inside a worker process: one task after another, until the server is gone."""
 
-import ctypes
 import os
 import pickle
 import queue
@@ -20,7 +19,6 @@ from .messages import DROP, Order, Outcome, own_variables
 
 
 def main() -> None:
-    _die_with_server()
     incoming, outgoing = _take_streams()
     orders: queue.SimpleQueue[Order] = queue.SimpleQueue()
     dropped = threading.Event()
@@ -103,10 +101,3 @@ def _leave() -> None:
     if sys.platform != "win32":
         os.killpg(0, signal.SIGKILL)
     os._exit(1)
-
-
-def _die_with_server() -> None:
-    """The listener sees the server go, but cannot act while compiled code holds the interpreter."""
-    if sys.platform == "linux":
-        set_parent_death_signal = 1
-        ctypes.CDLL(None).prctl(set_parent_death_signal, signal.SIGKILL)

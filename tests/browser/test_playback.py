@@ -244,3 +244,20 @@ def test_every_algorithm_plays_in_every_panel(player, page, dimension):
             }"""
         )
         assert painted == {"blank": [], "notice": ""}, key
+
+
+def test_the_bare_address_plays_before_plotly_and_its_axes_then_fit_the_swarm(new_player):
+    player, held = new_player(), []
+    player.page.route("**/plotly.js", lambda route: held.append(route))
+    player.page.goto("/", wait_until="commit")
+    player.at(1)
+    player.page.keyboard.press("End")
+    player.at(100)
+    early = player.ink(), player.card().locator(".stage > img").bounding_box()
+    with player.page.expect_download():
+        player.card().get_by_label("Save picture").click()
+        player.card().get_by_role("button", name="Save as SVG").click()
+        held[0].continue_()
+    expect(player.card().locator(".stage > img")).to_have_count(0)
+    assert early[1] == pytest.approx(player.card().locator(".imagelayer image").bounding_box(), abs=2)
+    assert early[0].mean(axis=0) == pytest.approx(player.ink().mean(axis=0), abs=2)

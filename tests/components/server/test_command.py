@@ -69,8 +69,9 @@ def test_the_command_from_start_to_ctrl_c(tmp_path, plugin, heads, eventually):
             assert "mine.py, line 9" in heads(fetch(url + "api/run?algorithm=still"))[-1]["message"]
             assert (tmp_path / "opened").read_text().strip() == url
             with urlopen(url + "api/run?population=5000&iterations=1000"):
-                # The large run has a second worker starting just now. A terminal signals the whole group.
-                eventually(lambda: len(psutil.Process(process.pid).children()) > 1)
+                # The large run has a second worker starting just now, each with its guard.
+                # A terminal signals the whole group.
+                eventually(lambda: len(psutil.Process(process.pid).children()) > 2)
                 workers = psutil.Process(process.pid).children()
                 os.killpg(process.pid, signal.SIGINT)
                 assert process.wait(30) == 0
@@ -82,7 +83,7 @@ def test_the_command_from_start_to_ctrl_c(tmp_path, plugin, heads, eventually):
 
 @posix
 def test_under_gunicorn_a_job_goes_with_its_visitor_and_with_a_killed_server(tmp_path, eventually):
-    port, frames = harness.free_port(), tmp_path / "frames"
+    port, frames, helper = harness.free_port(), tmp_path / "frames", tmp_path / "helper"
     line = [sys.executable, "-m", "gunicorn", "app:server", "--threads=4", "--preload"]
     line += [f"--bind=127.0.0.1:{port}", f"--pythonpath={harness.ROOT}"]
     settings = {"NICHE_DASH_PLUGINS": str(Path(__file__).with_name("probe.py")), "HOME": str(tmp_path)}
@@ -100,10 +101,11 @@ def test_under_gunicorn_a_job_goes_with_its_visitor_and_with_a_killed_server(tmp
             with never_reading(port, f"/api/export/optima?{QUERY}&do=loop"):
                 first = stuck_worker()
             eventually(lambda: is_gone(first))
-            with never_reading(port, f"/api/run?{QUERY}&do=loop"):
+            with never_reading(port, f"/api/run?{QUERY}&do=helper"):
                 second = stuck_worker()
+                eventually(lambda: helper.exists() and helper.read_text())
                 os.killpg(process.pid, signal.SIGKILL)
-                eventually(lambda: is_gone(second))
+                eventually(lambda: is_gone(second) and is_gone(int(helper.read_text())))
         finally:
             with contextlib.suppress(ProcessLookupError):
                 os.killpg(process.pid, signal.SIGKILL)

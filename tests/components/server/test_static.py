@@ -15,7 +15,7 @@ def get(client, *arguments, **options):
 
 
 def test_every_file_of_a_page_is_compressed_once_and_kept_for_good(client):
-    paths = set(re.findall(r'(?:src|href)="(?!data:)/?([^"]+)"', client.get("/").text))
+    paths = set(re.findall(r'(?:src|href)="(?!data:)/?([^"]+)"', client.get("/?t=0").text))
     assert any("plotly" in path for path in paths)
     assert any("_dash-component-suites" in path for path in paths)
     static._gzipped.cache_clear()
