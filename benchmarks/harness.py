@@ -35,7 +35,7 @@ def find_chromium() -> str | None:
     return next(filter(None, map(shutil.which, [os.environ.get("NICHE_DASH_CHROMIUM", ""), *names])), None)
 
 
-def _launch_options() -> dict[str, Any]:
+def launch_options() -> dict[str, Any]:
     if not (path := find_chromium()):
         raise SystemExit(f"This {NO_CHROMIUM}.")
     # With no GPU, Chromium would emulate one, which is far slower than drawing in software.
@@ -45,7 +45,7 @@ def _launch_options() -> dict[str, Any]:
 @contextmanager
 def chromium() -> Iterator[Browser]:
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(**_launch_options())
+        yield playwright.chromium.launch(**launch_options())
 
 
 @contextmanager
@@ -54,9 +54,7 @@ def new_profile() -> Iterator[BrowserContext]:
     with (
         sync_playwright() as playwright,
         tempfile.TemporaryDirectory() as folder,
-        playwright.chromium.launch_persistent_context(
-            folder, viewport=WINDOW, **_launch_options()
-        ) as profile,
+        playwright.chromium.launch_persistent_context(folder, viewport=WINDOW, **launch_options()) as profile,
     ):
         yield profile
 

@@ -29,9 +29,13 @@ def site(browser):
 
 
 @pytest.fixture(scope="session")
-def warm_context(browser, site):
-    """It keeps the compiled scripts, which are a quarter of a page's load."""
-    return browser.new_context(viewport=harness.WINDOW, base_url=site)
+def warm_context(browser, site, tmp_path_factory):
+    """Only a profile on disk keeps the compiled scripts, which are half of a page's load."""
+    options = harness.launch_options() | {"viewport": harness.WINDOW, "base_url": site}
+    with browser.browser_type.launch_persistent_context(
+        tmp_path_factory.mktemp("profile"), **options
+    ) as context:
+        yield context
 
 
 @pytest.fixture
@@ -75,7 +79,7 @@ def page(new_page, warm_context, site):
     stored = {"origin": site.rstrip("/"), "storageTypes": "local_storage,indexeddb"}
     warm_context.new_cdp_session(page).send("Storage.clearDataForOrigin", stored)
     yield page
-    for each in warm_context.pages:
+    for each in warm_context.pages[1:]:
         each.close()
 
 
@@ -172,4 +176,5 @@ def player(page):
 
 @pytest.fixture
 def new_player(new_page):
+    """In a browser that has never seen the site."""
     return lambda **options: Player(new_page(**options))

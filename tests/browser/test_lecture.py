@@ -20,8 +20,9 @@ def panels(player):
 
 
 @pytest.mark.parametrize("query", ["t=3", "lesson=global-best", "lesson=tnb-and-dnb"])
-def test_a_map_is_500_pixels_square_on_a_projector(new_player, query):
-    player = new_player(viewport=PROJECTOR).open(f"?{query}&present=1")
+def test_a_map_is_500_pixels_square_on_a_projector(player, query):
+    player.page.set_viewport_size(PROJECTOR)
+    player.open(f"?{query}&present=1")
     player.settle()
     for stage in player.page.locator("[data-slot=main] .stage").all():
         assert min(stage.evaluate(AXES)) >= 500
@@ -87,8 +88,10 @@ def test_a_caption_singles_out_and_zooms_and_leaves_the_rest_to_the_user(player,
     expect(page.locator("[data-pointed]")).to_have_count(0)
 
 
-def test_a_map_takes_a_smaller_window_whatever_its_shape(new_player):
-    player = new_player(viewport=PROJECTOR, reduced_motion="reduce").open("?lesson=vincent-radius&present=1")
+def test_a_map_takes_a_smaller_window_whatever_its_shape(player):
+    player.page.set_viewport_size(PROJECTOR)
+    player.page.emulate_media(reduced_motion="reduce")
+    player.open("?lesson=vincent-radius&present=1")
     player.page.keyboard.press("PageDown")
     player.at(15)
     player.settle()

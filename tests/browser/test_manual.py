@@ -16,8 +16,8 @@ def test_a_panel_leads_to_its_row_of_the_manual(player):
 
 
 @pytest.mark.parametrize("address", ["/?iterations=1", "/manual?page=api"])
-def test_a_phone_gets_a_masthead_of_two_rows_and_no_wider_page(new_page, address):
-    page = new_page(viewport={"width": 390, "height": 844})
+def test_a_phone_gets_a_masthead_of_two_rows_and_no_wider_page(page, address):
+    page.set_viewport_size({"width": 390, "height": 844})
     page.goto(address)
     toggle = page.get_by_role("button", name="Light or dark theme")
     expect(toggle).to_be_visible()

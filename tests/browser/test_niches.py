@@ -43,8 +43,9 @@ def test_the_stage_is_large_with_all_four_views_and_a_legend_of_one_row(player, 
     assert plot_area(player)["width"] > curve["width"] + 200
 
 
-def test_at_150_percent_zoom_nothing_scrolls(new_player):
-    player = new_player(viewport={"width": 911, "height": 512}).open("/?t=5", 101)
+def test_at_150_percent_zoom_nothing_scrolls(player):
+    player.page.set_viewport_size({"width": 911, "height": 512})
+    player.open("/?t=5", 101)
     player.settle()
     assert all_in_view(player, FOUR_VIEWS)
     assert plot_area(player)["height"] > 290

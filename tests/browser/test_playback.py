@@ -97,8 +97,9 @@ def test_particles_are_drawn_where_the_axes_say_after_zoom_and_resize(new_player
 
 
 @pytest.mark.parametrize(("motion", "glides"), [("no-preference", True), ("reduce", False)])
-def test_slow_playback_glides_unless_motion_is_reduced(new_player, motion, glides):
-    player = new_player(reduced_motion=motion).open("/?population=10&iterations=5&speed=1&t=0", 6)
+def test_slow_playback_glides_unless_motion_is_reduced(player, motion, glides):
+    player.page.emulate_media(reduced_motion=motion)
+    player.open("/?population=10&iterations=5&speed=1&t=0", 6)
     pictures = player.page.evaluate(
         """async () => {
             const seen = new Set();
