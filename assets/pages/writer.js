@@ -8,7 +8,7 @@ import { kept } from "../shared/session.js";
 
 /**
  * @typedef {Omit<import("../player/types.js").Caption, "parts">} Caption
- * @typedef {{title: string, summary: string, next: string, captions: Caption[]}} Draft
+ * @typedef {{title: string, summary: string, next: string, captions: Caption[], goal?: {when: string[]}}} Draft
  */
 
 const FIELDS = /** @type {const} */ ([
@@ -73,6 +73,7 @@ export class Writer {
       element("header", {}, element("h2", {}, "Write a lesson"), close),
       ...FIELDS.map(([name, label]) => element("label", {}, label, this.#field(draft, name))),
       element("p", { class: "aside" }, HELP),
+      ...(draft.goal ? [this.#goal(draft.goal)] : []),
       ...draft.captions.map((caption, n) => this.#row(caption, n)),
       element(
         "footer",
@@ -93,6 +94,16 @@ export class Writer {
       this.#keep();
     });
     return field;
+  }
+
+  /** It comes from the lesson that was copied, and is reworded in the file. @param {{when: string[]}} goal */
+  #goal({ when }) {
+    const remove = iconButton("close", "Remove the goal", () => {
+      this.draft.goal = undefined;
+      this.#keep();
+      this.#render();
+    });
+    return element("section", {}, element("header", {}, element("span", {}, `Goal: ${when.join(", ")}`), remove));
   }
 
   /** @param {Caption} caption @param {number} n */
@@ -196,12 +207,13 @@ export class Writer {
 }
 
 /** A lesson as a draft, in which each caption holds its whole view. @param {import("../player/types.js").Lesson} lesson @returns {Draft} */
-function copied({ title, summary, next, captions, usual }) {
+function copied({ title, summary, next, captions, usual, goal }) {
   const view = Object.fromEntries(Object.keys(CUES).map((name) => [name, usual[name] ?? ""]));
   return {
     title,
     summary,
     next,
+    goal: goal?.written,
     captions: captions.map(({ at, text, cue }) => ({ at, text, cue: { ...view, ...cue } })),
   };
 }

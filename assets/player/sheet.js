@@ -93,7 +93,7 @@ class Copy extends Plot {
   /** @param {Plot} plot @param {Grid} grid @param {boolean} first In its row. @param {boolean} last In the top row. */
   constructor(plot, grid, first, last) {
     super({ redraw() {}, zoomed() {} });
-    const { margin, axes, shared } = plot.panel.proof;
+    const { margin, axes, shared, labeledSpace } = plot.panel.proof;
     const more = plot.zoom ? ROOM_FOR_DIGITS : 0;
     this.margin = { t: margin.t, b: margin.b, l: margin.l + more, r: margin.r + more };
     this.parts = plot.parts;
@@ -110,7 +110,9 @@ class Copy extends Plot {
     for (const [axis, changes] of Object.entries(axes)) Object.assign(layout[axis], changes);
     for (const axis of Object.keys(plot.zoom ?? (plot.panel.seeks ? plot.panel.extents : {})))
       layout[axis].range = shown[axis].range;
-    if (shared && !first && layout.yaxis) Object.assign(layout.yaxis, { title: {}, showticklabels: false });
+    const unlabel = (/** @type {object} */ axis) => Object.assign(axis, { title: { text: "" }, showticklabels: false });
+    if (shared && !first && layout.yaxis) unlabel(layout.yaxis);
+    if (layout.scene && grid.wide < labeledSpace) for (const letter of "xyz") unlabel(layout.scene[`${letter}axis`]);
     const data = JSON.parse(JSON.stringify(plot.stage.data));
     // Plotly drops points by the screen's pixels, and in print the corners would show.
     for (const trace of data) if (trace.mode === "lines") trace.line = { ...trace.line, simplify: false };

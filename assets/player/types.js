@@ -53,6 +53,7 @@
  * @property {{edge: number, line: number, sample: number}} spacing
  * @property {number} counts The least scale of outlines.
  * @property {boolean} shared Whether the plots of a row share their vertical axis.
+ * @property {number} labeledSpace The least width of a 3-D plot with labels.
  * @property {Record<string, object>} axes What changes in each.
  * @property {Record<string, number>} legend The width of each entry, by its layer's key.
  * @property {Record<string, {width: number, density: number, lines: Line[], grids: Grid[]}>} sizes
@@ -121,6 +122,7 @@
  * @property {(string | Reading)[]} unmet
  * @property {(string | Reading)[]} met
  * @property {boolean} sculpts Whether the task is done by changing the hills.
+ * @property {{when: string[]}} written Its fields, as in the file.
  *
  * @typedef {{run: number, array: string}} Reading
  *

@@ -53,6 +53,11 @@ class Line(NamedTuple):
     strong: bool
 
 
+LABELED_SPACE = 300
+"""The least width of a 3-D plot with labels. Plotly sets them a fixed way off; a smaller one cuts them."""
+UNLABELED = {"title": {"text": ""}, "showticklabels": False}
+
+
 class Grid(NamedTuple):
     """Equal plot areas, row by row."""
 
@@ -271,6 +276,7 @@ class Proof:
             "margin": self.margin,
             "spacing": {"edge": EDGE, "line": LINE, "sample": SAMPLE},
             "counts": SMALLEST_COUNTS,
+            "labeledSpace": LABELED_SPACE,
             "shared": self.shape != "several",
             "axes": self.axes,
             "legend": {layer.key: entry_width(layer) for layer in self.legend},

@@ -11,7 +11,19 @@ import numpy as np
 from ..parameters import Parameter, SettingsError
 from .figure import ITERATION, THEME, replay
 from .layers import Json, Layer, Panel, hidden_axis
-from .printing import EDGE, LINE, MOST_PANELS, PAPERS, SAMPLE, Grid, Proof, entry_width, flowed
+from .printing import (
+    EDGE,
+    LABELED_SPACE,
+    LINE,
+    MOST_PANELS,
+    PAPERS,
+    SAMPLE,
+    UNLABELED,
+    Grid,
+    Proof,
+    entry_width,
+    flowed,
+)
 from .show import Show
 from .still import Still
 from .theme import THEMES
@@ -86,7 +98,11 @@ class _Page:
             self.write(heading, left, top - proof.margin["t"] - 9, strong=True)
         layout, traces = still.layout(), list(still.traces())
         if column and proof.shape != "several" and "yaxis" in layout:
-            layout["yaxis"] |= {"title": {"text": ""}, "showticklabels": False}
+            layout["yaxis"] |= UNLABELED
+        if "scene" in layout and grid.wide < LABELED_SPACE:
+            layout["scene"] = layout["scene"] | {
+                f"{a}axis": layout["scene"][f"{a}axis"] | UNLABELED for a in "xyz"
+            }
         if proof.scene.problem.sketch and proof.panel.slot == "main":
             # The details say it once for all plots.
             layout["annotations"] = []

@@ -46,6 +46,12 @@ def test_no_two_panels_share_an_axis_or_a_scene(result, view):
     assert len(two) - legend == 2 * (len(one) - legend)
 
 
+def test_only_a_surface_with_room_for_its_labels_has_them(result):
+    small, large = (result.sheet(at, "surface").layout.scene.xaxis for at in ([1, 2, 3], [1, 2]))
+    assert (small.title.text, small.showticklabels) == ("", False)
+    assert (large.title.text, large.showticklabels) == ("x₁", None)
+
+
 @pytest.mark.parametrize(
     "query",
     [

@@ -6,7 +6,7 @@ from urllib.parse import parse_qsl, quote, urlencode
 
 from niche_dash.parameters import SettingsError
 
-from . import cues
+from . import cues, goals
 from .files import NEWEST_FORMAT, read_lesson
 
 LARGEST_BYTES = 200_000
@@ -16,23 +16,26 @@ def lesson_file(draft: bytes) -> bytes:
     """The file of a draft in JSON, once it has been read back as any lesson is."""
     try:
         blocks = (
-            "".join(f"{name} = {_value(value)}\n" for name, value in table.items())
-            for table in _tables(json.loads(draft))
+            heading + "".join(f"{name} = {_value(value)}\n" for name, value in table.items())
+            for heading, table in _tables(json.loads(draft))
         )
-        data = "\n[[captions]]\n".join(blocks).encode(errors="replace")
+        data = "\n".join(blocks).encode(errors="replace")
         read_lesson("draft", data)
     except ValueError as error:
         raise SettingsError({"lesson": str(error)}) from None
     return data
 
 
-def _tables(draft: Any) -> list[dict[str, Any]]:
+def _tables(draft: Any) -> list[tuple[str, dict[str, Any]]]:
     try:
         pairs = [(name, value.strip()) for name, value in parse_qsl(draft["settings"]) if name != "lesson"]
         # With %20 for a space, no + can be mistaken.
         settings = urlencode(pairs, safe=",", quote_via=quote)
         fields = {"format": NEWEST_FORMAT, "title": draft["title"], "summary": draft["summary"]}
-        return [fields | {"settings": settings, "next": draft["next"]}, *map(_caption, draft["captions"])]
+        tables = [("", fields | {"settings": settings, "next": draft["next"]})]
+        if goal := draft.get("goal"):
+            tables.append(("[goal]\n", {name: goal[name] for name in goals.FIELDS}))
+        return tables + [("[[captions]]\n", _caption(caption)) for caption in draft["captions"]]
     except (AttributeError, KeyError, TypeError):
         raise ValueError("A draft holds title, summary, settings, next and captions.") from None
 
@@ -44,6 +47,6 @@ def _caption(caption: Any) -> dict[str, Any]:
 
 
 def _value(value: object) -> str:
-    """JSON's strings and numbers are TOML's too, but for the delete character."""
+    """JSON's strings, numbers and lists are TOML's too, but for the delete character."""
     plain = " ".join(value.split()) if isinstance(value, str) else value
     return json.dumps(plain, ensure_ascii=False).replace("\x7f", r"\u007f")

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 from niche_dash.counting import Counting
@@ -60,6 +60,7 @@ class Goal:
             "when": [_condition(text, show) for text in self.when],
             **texts,
             "sculpts": HILLS in self.may_change,
+            "written": asdict(self) | {"may_change": sorted(self.may_change)},
         }
 
 

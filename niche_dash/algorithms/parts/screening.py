@@ -8,7 +8,7 @@ import numpy as np
 
 from ...support.arrays import Floats, Indices
 
-_ROWS = 32
+_ROWS = 64
 """At a time, so that they stay in the processor's cache."""
 _MANTISSA = 23
 

@@ -312,6 +312,13 @@ def test_a_draft_that_would_not_load_is_refused_with_the_cause(client):
     assert drafted(client, "x" * 60_000).status_code == 413
 
 
+@pytest.mark.parametrize("lesson", [each for each in BUILT_IN if each.goal], ids=lambda each: each.key)
+def test_a_copy_of_a_task_keeps_its_goal(client, lesson):
+    sent, _ = first_record(client, f"lesson={lesson.key}")
+    draft = sent | {"settings": urlencode(lesson.settings), "goal": sent["goal"]["written"]}
+    assert read_lesson("mine", client.post("/api/lesson-file", json=draft).data).goal == lesson.goal
+
+
 def test_peaks_cannot_be_counted_where_none_are_known():
     with pytest.raises(ValueError, match="needs known peaks"):
         captioned("{found}", "formula=x1*x2*x3*x4*x5*x6")
