@@ -1,6 +1,6 @@
 /** A panel on screen: Plotly draws the stage, and a canvas over it draws the actors. */
 
-import { clamp, element, painted } from "../shared/dom.js";
+import { clamp, element, loadPlotly, painted } from "../shared/dom.js";
 import { themed } from "../shared/theme.js";
 import { drawBackdrop, isBackdrop, signatureOf } from "./backdrop.js";
 import { countOf, drawLayer } from "./marks.js";
@@ -95,7 +95,10 @@ export class Plot {
 
   /** Wait until Plotly has taken over from the stand-in. */
   async ready() {
-    while (this.#plan) await painted();
+    if (!this.#plan) return;
+    await loadPlotly();
+    this.invalidate();
+    await painted();
   }
 
   dispose() {

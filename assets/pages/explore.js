@@ -22,7 +22,6 @@ const SAME_GESTURE_MS = 1500;
 const WRITE_DELAY_MS = 120;
 /** How long a gesture waits for the run of its last position, before it drops that for the present one. */
 const PATIENCE_MS = 500;
-const NO_SERVER = "The server does not answer. What shows here still plays; reload when it is back.";
 
 export class Page {
   /** The settings of the run that shows. */
@@ -143,7 +142,7 @@ export class Page {
       });
     } catch {
       if (asking.signal.aborted) return;
-      player.tell(NO_SERVER);
+      player.tell("The server does not answer. What shows here still plays; reload when it is back.");
       player.root.removeAttribute("aria-busy");
     }
   }
@@ -152,7 +151,7 @@ export class Page {
     try {
       await loadPlotly();
     } catch {
-      return this.player.tell(NO_SERVER);
+      return this.player.tell("The axes are missing, since Plotly did not load. Reload the page.");
     }
     for (const plot of this.player.board.plots.values()) {
       plot.invalidate();

@@ -59,7 +59,9 @@ export class Player extends EventTarget {
       changed: () => this.#changed(),
       select: (who) => this.select(who),
       focus: (niche) => this.focus(niche),
-      save: (plot, format) => this.sight && savePicture(this.board.alike(plot), this.sight, format),
+      save: (plot, format) =>
+        this.sight &&
+        savePicture(this.board.alike(plot), this.sight, format).catch(({ message }) => this.tell(message)),
       zoomed: () => {
         this.#changed();
         this.dispatchEvent(new Event("zoom"));

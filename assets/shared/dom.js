@@ -72,12 +72,15 @@ export const painted = () => new Promise((resume) => requestAnimationFrame(() =>
 /** @type {Promise<any> | undefined} */
 let plotly;
 
-/** The site's own copy of Plotly. */
+/** The site's own copy of Plotly. After a failure, the next call tries again. */
 export function loadPlotly() {
   plotly ??= new Promise((resolve, reject) => {
     const script = element("script", { src: new URL("../plotly.js", import.meta.url).href });
     script.addEventListener("load", () => resolve(/** @type {any} */ (window).Plotly));
-    script.addEventListener("error", () => reject(new Error("Plotly did not load.")));
+    script.addEventListener("error", () => {
+      plotly = undefined;
+      reject(new Error("Plotly did not load."));
+    });
     document.head.append(script);
   });
   return plotly;

@@ -155,8 +155,10 @@ class Still:
             sizes = marks["size"] * (1.2 if self.deep else _SIZES.get(layer.symbol, 2))
             stroked = layer.hollow or layer.symbol in ("cross", "plus")
             edge = paint if stroked else self.colors["outline"] * (layer.symbol != "dot")
+            # In space, a cross has no open form.
+            is_open = layer.hollow and symbol not in ("x", "cross")
             marker = {
-                "symbol": symbol + "-open" * layer.hollow,
+                "symbol": symbol + "-open" * is_open,
                 "size": sizes if np.ptp(sizes) else sizes[0],
                 "color": paint,
             }

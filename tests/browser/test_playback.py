@@ -262,3 +262,15 @@ def test_the_bare_address_plays_before_plotly_and_its_axes_then_fit_the_swarm(ne
     expect(player.card().locator(".stage > img")).to_have_count(0)
     assert early[1] == pytest.approx(player.card().locator(".imagelayer image").bounding_box(), abs=2)
     assert early[0].mean(axis=0) == pytest.approx(player.ink().mean(axis=0), abs=2)
+
+
+def test_without_plotly_the_page_says_so_and_a_later_change_brings_the_axes(new_player):
+    player = new_player()
+    player.page.route("**/plotly.js", lambda route: route.fulfill(status=400), times=2)
+    player.open("/")
+    expect(player.page.locator(".notice")).to_contain_text("The axes are missing")
+    player.card().get_by_label("Save picture").click()
+    player.card().get_by_role("button", name="Save as SVG").click()
+    expect(player.page.locator(".notice")).to_have_text("Plotly did not load.")
+    player.pick("Algorithm", "SPSO")
+    expect(player.card().locator(".xtick").first).to_be_attached()

@@ -62,3 +62,15 @@ def test_every_view_becomes_a_figure(algorithm, dimension):
 def test_a_bad_request_says_what_is_allowed(arguments, message):
     with pytest.raises(ValueError, match=message):
         nd.run("pso", "himmelblau", iterations=3).figure(**arguments)
+
+
+def test_a_surface_shows_the_peaks_that_do_not_count():
+    figure = nd.run("r3pso", "six-hump-camel", iterations=1).figure("surface")
+    assert [len(trace.x) for trace in figure.data if trace.name == "Uncounted peak"] == [4]
+
+
+def test_a_relief_on_a_high_plateau_survives_single_precision():
+    problem = nd.Problem.from_formula("1e9 + sin(x) + cos(y)", [(-3, 3)] * 2, maximize=True)
+    surface = nd.run("r3pso", problem, iterations=1).figure("surface").data[0]
+    heights = np.array(surface.z, dtype=np.float32)[0]
+    assert np.corrcoef(heights, np.sin(surface.x))[0, 1] > 0.9999

@@ -138,7 +138,8 @@ def _surface(scene: Scene) -> Panel:
     layers = tuple(
         layer for layer in _actors(scene) if layer.label not in {*own, "Basin"} and layer.kind != "move"
     )
-    note = "drag to turn" + "; heights near the best are stretched" * bool(warp)
+    stretched = warp and warp[1] < ends[1] - ends[0]
+    note = "drag to turn" + "; heights near the best are stretched" * bool(stretched)
     stage = layout((0, 0, 0, 0), scene=space)
     return Panel("surface", "main", "3-D", stage, (surface,), layers, note, warp=warp)
 
@@ -157,10 +158,11 @@ def _mesh(problem: Problem) -> tuple[Json, tuple[float, float], tuple[float, flo
 
 def _warp(values: Floats, best: float, worst: float) -> tuple[float, float] | None:
     """Where steep walls would press the peaks flat, a scale that is logarithmic away from the best."""
-    gaps = np.abs(values[np.isfinite(values)] - best)
-    if not len(gaps) or not 0 < np.median(gaps) < 0.2 * abs(worst - best):
-        return None
-    return best, float(np.quantile(gaps[gaps > 0], 0.01))
+    gaps, span = np.abs(values[np.isfinite(values)] - best), abs(worst - best)
+    if len(gaps) and 0 < np.median(gaps) < 0.2 * span:
+        return best, float(np.quantile(gaps[gaps > 0], 0.01))
+    # WebGL has seven digits, too few for a relief on a high plateau. This scale is as good as linear.
+    return (best, 100 * span) if 0 < span < 1e-3 * abs(best) else None
 
 
 def _parallel(scene: Scene) -> Panel:
