@@ -18,63 +18,24 @@ Examples
 >>> frames: nd.Frames = nd.steps("spso", "himmelblau")
 """
 
+from importlib import import_module
+from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
-from .algorithms import ALGORITHMS, Overlay, algorithm
-from .counting import Counting
-from .finder import find_optima
-from .frames import Frame, Frames, Move, Term
-from .measures import Measures, measure
-from .parameters import SettingsError, parameter
-from .plugins import load as load_plugins
-from .problems import PROBLEMS, ObjectiveError, Problem, get_problem
-from .problems.registered import register_problem
-from .result import Result, load
-from .runs import run, steps
-from .search import Search
-
 if TYPE_CHECKING:
-    from .studies import read_results, study, summarize
+    from .public import *  # noqa: F403
+    from .studies import read_results as read_results
+    from .studies import study as study
+    from .studies import summarize as summarize
 
     __version__: str
 
-__all__ = [
-    "ALGORITHMS",
-    "PROBLEMS",
-    "Counting",
-    "Frame",
-    "Frames",
-    "Measures",
-    "Move",
-    "ObjectiveError",
-    "Overlay",
-    "Problem",
-    "Result",
-    "Search",
-    "SettingsError",
-    "Term",
-    "algorithm",
-    "find_optima",
-    "get_problem",
-    "load",
-    "load_plugins",
-    "measure",
-    "parameter",
-    "read_results",
-    "register_problem",
-    "run",
-    "steps",
-    "study",
-    "summarize",
-]
+_STUDIES = ("read_results", "study", "summarize")
+"""They need pandas and scipy.stats, which are slow to import."""
 
 
 def __getattr__(name: str) -> Any:
-    # Studies need pandas and scipy.stats, which are slow to import.
-    if name in ("read_results", "study", "summarize"):
-        from . import studies
-
-        return getattr(studies, name)
+    """Nothing loads until it is used, so that the installed command can first open its port."""
     if name == "__version__":
         from importlib import metadata
 
@@ -82,4 +43,15 @@ def __getattr__(name: str) -> Any:
             return metadata.version("niche-dash")
         except metadata.PackageNotFoundError:
             return "0+unknown"
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    if name.isidentifier() and find_spec(f"{__name__}.{name}"):
+        return import_module(f"{__name__}.{name}")
+    home = import_module(f"{__name__}.{'studies' if name in _STUDIES else 'public'}")
+    if name == "__all__":
+        return sorted([*home.__all__, *_STUDIES])
+    if name not in home.__all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return globals().setdefault(name, getattr(home, name))
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__getattr__("__all__")})

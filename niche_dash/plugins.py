@@ -16,12 +16,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from types import ModuleType
 
-from .algorithms import ALGORITHMS
-from .problems import PROBLEMS, Problem
+from .algorithms import BUILT_IN_ALGORITHMS
+from .problems import BUILT_IN_PROBLEMS, PROBLEMS, Problem
 from .settings import Settings
 
 _PACKAGE = Path(__file__).resolve().parent
-BUILT_IN = frozenset(ALGORITHMS), frozenset(PROBLEMS)
+BUILT_IN = BUILT_IN_ALGORITHMS, BUILT_IN_PROBLEMS
 """The keys of the algorithms and of the problems, before any plug-in has added its own."""
 
 

@@ -96,11 +96,26 @@ def test_without_history_memory_does_not_grow():
     assert peak(1000) < 1.5 * peak(50)
 
 
-def test_the_engine_imports_no_dashboard():
-    code = (
-        "import sys, niche_dash; print(sorted({'dash', 'flask', 'components', 'pandas'} & set(sys.modules)))"
+@pytest.mark.parametrize(
+    "code, loaded",
+    [
+        ("import niche_dash", []),
+        ("import niche_dash as nd; nd.run", ["numpy"]),
+        ("import niche_dash as nd; nd.export.table_csv, nd.algorithms.ALGORITHMS", ["numpy"]),
+        ("from niche_dash import *; run, study", ["numpy", "pandas"]),
+    ],
+)
+def test_the_engine_imports_no_dashboard_and_nothing_before_it_is_used(code, loaded):
+    code += (
+        "; import sys; print(sorted({'dash', 'flask', 'components', 'numpy', 'pandas'} & set(sys.modules)))"
     )
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == str(loaded)
+
+
+def test_a_method_is_the_users_even_if_it_was_registered_before_the_rest_loaded():
+    code = "from niche_dash.algorithms import algorithm; algorithm('mine')(lambda search, _: (yield))"
+    code += "; from niche_dash import plugins; assert 'mine' not in plugins.BUILT_IN[0]"
+    subprocess.run([sys.executable, "-c", code], check=True)
 
 
 @pytest.mark.parametrize(

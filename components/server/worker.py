@@ -43,8 +43,10 @@ def main() -> None:
 def prepare(loaded: tuple[plugins.Plugin, ...]) -> int:
     """The first task. It tells the process's id, since on Windows the server has only started a launcher."""
     plugins.restore(loaded)
-    # Nearly every run needs it, and no job's clock should run while it loads.
+    # Nearly every run needs them, and no job's clock should run while they load.
     import scipy.spatial  # noqa: F401
+
+    import niche_dash.views.stream  # noqa: F401
 
     return os.getpid()
 

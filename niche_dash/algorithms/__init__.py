@@ -6,3 +6,4 @@ from .catalog import ALGORITHMS, Algorithm, Overlay, algorithm, get_algorithm
 __all__ = ["ALGORITHMS", "Algorithm", "Overlay", "algorithm", "get_algorithm"]
 
 import_modules(__name__)
+BUILT_IN_ALGORITHMS = frozenset(ALGORITHMS)

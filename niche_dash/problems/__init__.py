@@ -9,3 +9,4 @@ from .problem import Problem
 __all__ = ["PROBLEMS", "Benchmark", "Constraint", "ObjectiveError", "Problem", "get_problem"]
 
 import_modules(f"{__name__}.benchmarks")
+BUILT_IN_PROBLEMS = frozenset(PROBLEMS)

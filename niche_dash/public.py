@@ -1,0 +1,41 @@
+"""The package's public names, which it takes from here when the first is used."""
+
+from .algorithms import ALGORITHMS, Overlay, algorithm
+from .counting import Counting
+from .finder import find_optima
+from .frames import Frame, Frames, Move, Term
+from .measures import Measures, measure
+from .parameters import SettingsError, parameter
+from .plugins import load as load_plugins
+from .problems import PROBLEMS, ObjectiveError, Problem, get_problem
+from .problems.registered import register_problem
+from .result import Result, load
+from .runs import run, steps
+from .search import Search
+
+__all__ = [
+    "ALGORITHMS",
+    "PROBLEMS",
+    "Counting",
+    "Frame",
+    "Frames",
+    "Measures",
+    "Move",
+    "ObjectiveError",
+    "Overlay",
+    "Problem",
+    "Result",
+    "Search",
+    "SettingsError",
+    "Term",
+    "algorithm",
+    "find_optima",
+    "get_problem",
+    "load",
+    "load_plugins",
+    "measure",
+    "parameter",
+    "register_problem",
+    "run",
+    "steps",
+]
