@@ -21,7 +21,7 @@ lint: .venv/has-test .venv/has-lint node_modules
 	npm run --silent check
 
 bench: .venv/has-test .venv/has-bench
-	$(BIN)/python -m benchmarks.engine
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.engine
 	$(BIN)/python -m benchmarks.playback
 	$(BIN)/python -m benchmarks.classroom
 	$(BIN)/python -m benchmarks.tables

@@ -136,7 +136,7 @@ def cost_table() -> Table:
     table = Table("Algorithm", "100: ms", "/ r3pso", "1,000: ms", "/ r3pso")
     table.title = "Rastrigin 2-D, every algorithm at its defaults: CPU time per iteration"
     small = milliseconds({key: ours(key, 100) for key in nd.ALGORITHMS}, 100, repeats=3)
-    large = milliseconds({key: ours(key, 1000) for key in nd.ALGORITHMS}, 50, repeats=1)
+    large = milliseconds({key: ours(key, 1000) for key in nd.ALGORITHMS}, 50, repeats=3)
     for key in sorted(small, key=small.__getitem__):
         cells = ((f"{times[key]:.2f}", f"{times[key] / times['r3pso']:.1f}") for times in (small, large))
         table.add_row(key, *(cell for pair in cells for cell in pair))
