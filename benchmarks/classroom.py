@@ -156,19 +156,20 @@ def load(console: Console, count: int, every_row: bool) -> bool:
             with beside(server, others):
                 runs, before = health(server)["computed"], processor_seconds(server)
                 visits = visit_all(server, queries, remote)
-                used = (now - then for now, then in zip(processor_seconds(server), before, strict=True))
-                last = max(each.last for each in visits)
-                figures = [
-                    f"{max(each.first for each in visits):.1f}",
-                    f"{last:.1f}",
-                    "{:.1f} + {:.1f}".format(*used),
-                    f"{statistics.mean(each.size for each in visits) / MB:.2f}",
-                    str(health(server)["computed"] - runs),
-                ]
+                used = [now - then for now, then in zip(processor_seconds(server), before, strict=True)]
+                computed = health(server)["computed"] - runs
             # The machine's speed drifts, so each hall is set against single runs before and after it.
             singles += [visit_all(server, [query])[0].last for query in seeds(10 + len(singles), 15)]
-            one = statistics.median(singles[-30:])
-            figures[2:2] = f"{1000 * one:.0f}", f"{last / one:.0f}"
+            one, last = statistics.median(singles[-30:]), max(each.last for each in visits)
+            figures = [
+                f"{max(each.first for each in visits):.1f}",
+                f"{last:.1f}",
+                f"{1000 * one:.0f}",
+                f"{last / one:.0f}",
+                "{:.1f} + {:.1f}".format(*used),
+                f"{statistics.mean(each.size for each in visits) / MB:.2f}",
+                str(computed),
+            ]
             rows.append((name, queries, visits, figures))
     asked, whole = list({query for _, queries, *_ in rows for query in queries}), True
     with ProcessPoolExecutor() as pool:

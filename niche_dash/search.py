@@ -224,7 +224,7 @@ class Search:
         kept = _NO_DETAILS
         if self.explain and details:
             kept = MappingProxyType({name: frozen(np.asarray(array)) for name, array in details.items()})
-        pairs: Any = _between_others(links) if guides is None else partial(_links_to, guides.copy())
+        pairs: Any = _between_others(links) if guides is None else partial(links_to, guides.copy())
         self.iteration += 1
         return Frame(
             self.iteration - 1,
@@ -257,7 +257,7 @@ class Search:
             cost = np.where(cost == np.inf, np.nan, cost)
         if self._met_infinity:
             cost = np.where(cost == _HUGE, np.inf, cost)
-        fitness = np.array(-cost if self._maximize else cost, np.float64)
+        fitness = np.array(-cost if self._maximize else cost, dtype=np.float64)
         fitness.setflags(write=False)
         return frozen(points), fitness
 
@@ -270,7 +270,8 @@ def _between(values: Floats, low: Floats, high: Floats) -> Floats:
     return np.minimum(raised, high, out=raised)
 
 
-def _links_to(guides: Indices) -> Indices:
+def links_to(guides: Indices) -> Indices:
+    """Rows of (follower, guide), from an index or a row of indices for each individual. No self-links."""
     rows = guides if guides.ndim == 2 else guides[:, None]
     links = np.empty((*rows.shape, 2), dtype=np.intp)
     links[..., 0], links[..., 1] = indices(len(rows))[:, None], rows

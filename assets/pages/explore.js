@@ -8,7 +8,7 @@ import { wireMover } from "../gestures/mover.js";
 import { Sculptor } from "../gestures/sculpt.js";
 import { Player } from "../player/player.js";
 import { ADDRESS, currentQuery, readState, settingsOf, withSetting, withState, writeQuery } from "../shared/address.js";
-import { loadPlotly, painted, pause } from "../shared/dom.js";
+import { loadPlotly, pause } from "../shared/dom.js";
 import { Form } from "../shared/form.js";
 import { refusalOf } from "../shared/refusal.js";
 import { fetchWithData, wireData } from "./data.js";
@@ -153,11 +153,8 @@ export class Page {
     } catch {
       return this.player.tell("The axes are missing, since Plotly did not load. Reload the page.");
     }
-    for (const plot of this.player.board.plots.values()) {
-      plot.invalidate();
-      // One at a time, or the swarm would stand still for all together.
-      await painted();
-    }
+    // One at a time, or the swarm would stand still for all together.
+    for (const plot of this.player.board.plots.values()) await plot.ready();
   }
 
   /** @param {URLSearchParams} settings @param {AbortSignal} signal */

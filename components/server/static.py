@@ -34,6 +34,11 @@ def _version() -> str:
     return digest.hexdigest()[:12]
 
 
+@cache
+def _plotly() -> bytes:
+    return COMPILE_AHEAD + plotly_script().read_bytes()
+
+
 def static_url(name: str) -> str:
     """Relative to any page of the site."""
     return f"files/{_version()}/{name}"
@@ -44,9 +49,7 @@ def file(version: str, name: str) -> Response:
     # A page from before an upgrade gets today's file, which must not be kept under its old address.
     age = YEAR if version == _version() else None
     if name == "plotly.js":
-        return send_file(
-            io.BytesIO(COMPILE_AHEAD + plotly_script().read_bytes()), "text/javascript", max_age=age
-        )
+        return send_file(io.BytesIO(_plotly()), "text/javascript", max_age=age)
     return send_from_directory(ASSETS, name, max_age=age, conditional=False, etag=False)
 
 

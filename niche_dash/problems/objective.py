@@ -53,8 +53,10 @@ def _call(function: Callable[[Floats], Any], name: str, points: Floats) -> Float
         raise _error(name, points, f"raised {type(error).__name__}: {error}") from error
     if points.ndim == 1 and isinstance(returned, float):
         return returned
-    if type(returned) is np.ndarray and returned.dtype == float and returned.shape == points.shape[:-1] != ():
-        return returned.copy()
+    # The usual answer for many points needs none of the checks below.
+    plain = type(returned) is np.ndarray and returned.dtype == float
+    if plain and points.ndim == 2 and returned.shape == (len(points),):
+        return np.array(returned)
     if returned is None:
         raise _error(name, points, "returned None: is a `return` missing?")
     try:

@@ -80,8 +80,8 @@ def survivors(dominates: Mask, order: Indices, objectives: Floats, count: int) -
 
     `order` lists the points as `dominates` does.
     """
-    ones, narrow = dominates.view(np.uint8), np.min_scalar_type(len(order))
     # Narrow integers are summed several times faster.
+    ones, narrow = dominates.view(np.uint8), np.min_scalar_type(len(order))
     dominators, fronts = np.add.reduce(ones, dtype=narrow), []
     while len(ranks := (dominators == 0).nonzero()[0]) < count:
         fronts.append(order[ranks])

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...frames import Frames
 from ...parameters import parameter
-from ...search import Search
+from ...search import Search, links_to
 from ...support.arrays import Floats, Indices
 from ..catalog import Overlay, algorithm
 from ..parts import gravity
@@ -38,7 +38,7 @@ class Gravitational:
 def _heaviest_others(attractors: Indices, mass: Floats) -> Indices:
     """Links from each agent to the LINKED heaviest attractors but itself. A massless one pulls nobody."""
     heaviest = attractors[mass[attractors] > 0][: LINKED + 1]
-    links = np.column_stack([np.arange(len(mass)).repeat(len(heaviest)), np.tile(heaviest, len(mass))])
+    links = links_to(np.broadcast_to(heaviest, (len(mass), len(heaviest))))
     return links[~np.isin(links[:, 1], heaviest[LINKED:]) | np.isin(links[:, 0], heaviest[:LINKED])]
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from ...frames import Frames
 from ...parameters import parameter
 from ...search import Search
-from ...support.arrays import Floats
+from ...support.arrays import Floats, chosen_rows
 from ..catalog import Effort, Overlay, algorithm
 from ..parts import gravity
 from ..parts.boundaries import boundary_parameter
@@ -101,5 +101,5 @@ def ngsa(search: Search, law: Niched) -> Frames:
         candidate_cost = search.evaluate(candidate)
         taken = candidate_cost <= cost  # Eq. (20)
         taken[search.placed] = True
-        position, cost = np.where(taken[:, None], candidate, position), np.where(taken, candidate_cost, cost)
+        position, cost = chosen_rows(taken, candidate, position), np.where(taken, candidate_cost, cost)
         move, rejected = move._replace(taken=taken) if move else None, candidate[~taken]

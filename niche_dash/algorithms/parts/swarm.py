@@ -178,7 +178,7 @@ def follow(search: Search, swarm: Swarm, guides: Indices, weights: Weights, flig
     """`advance` by the usual three terms, with fresh random numbers for every coordinate."""
     x, p = swarm.position, swarm.best_position
     drawn = search.rng.random((2, *x.shape))
-    to_memory, to_guide = drawn[0], drawn[1]
+    to_memory, to_guide = drawn[0], drawn[1]  # Unpacking an array is slower.
     to_memory *= weights.memory
     to_guide *= weights.guide
     inertia, memory, guide = weights.inertia * swarm.velocity, p - x, p.take(guides, axis=0) - x

@@ -30,7 +30,7 @@ def blocks(count: int, size: int) -> Indices:
 def best_of(neighborhoods: Indices, cost: Floats) -> Indices:
     """The best member of each row; the earliest of equals."""
     count, size = neighborhoods.shape
-    columns: Indices = cost[neighborhoods].argmin(1)
+    columns: Indices = cost[neighborhoods].argmin(axis=1)
     return neighborhoods.take(columns + indices(count, size))
 
 
