@@ -7,7 +7,7 @@ import { countOf, drawLayer } from "./marks.js";
 import { drawOutlines, drawTags, outlineAt, outlinesOf } from "./outlines.js";
 import { CanvasPen } from "./pens.js";
 import { PixelPen } from "./pixels.js";
-import { projectionOf } from "./projection.js";
+import { cameraOf, followCamera, projectionOf } from "./projection.js";
 import { drawSelection, pick } from "./selection.js";
 import { plannedProjection, scenery } from "./stand-in.js";
 
@@ -44,8 +44,7 @@ export class Plot {
   width = 0;
   height = 0;
   scale = 1;
-  /** @type {unknown} */
-  #camera = null;
+  #keepsCamera = false;
   /** @type {PixelPen | null} */
   #crowdPen = null;
   /** The layout that waits for Plotly to start. @type {any} */
@@ -72,8 +71,8 @@ export class Plot {
   describe(parts, sameStage) {
     this.parts = parts;
     this.element.setAttribute("aria-label", [this.panel.title, this.panel.note].filter(Boolean).join(": "));
-    if (!sameStage) this.zoom = this.closeUp = this.#camera = null;
-    this.invalidate();
+    if (sameStage) this.invalidate();
+    else this.setZoom(null);
   }
 
   /** In lecture mode type and marks are larger, and a map takes the room of its color bar. */
@@ -89,7 +88,7 @@ export class Plot {
   /** @param {Zoom} zoom */
   setZoom(zoom) {
     this.zoom = zoom;
-    if (!zoom) this.closeUp = this.#camera = null;
+    if (!zoom) [this.closeUp, this.#keepsCamera] = [null, false];
     this.invalidate();
   }
 
@@ -218,15 +217,8 @@ export class Plot {
       this.stage.replaceChildren(...(this.#plan ? scenery(layout) : []));
     }
     const figure = this.#plan ? "" : themed({ data: this.#traces(recording), layout });
-    if (figure !== this.#staged.figure) {
-      const config = { displayModeBar: false, scrollZoom: !touch, doubleClick: false, showTips: false };
-      // To keep two axes to scale, Plotly would fall back on the first ranges that this stage ever had.
-      for (const axis of ["xaxis", "yaxis"]) delete this.stage._fullLayout?.[axis]?._inputRange;
-      const drawn = plotly().react(this.stage, { ...JSON.parse(figure), config });
-      if (!this.#staged.figure) this.#listen();
-      // A 3-D scene has its camera only after its first paint.
-      if (this.panel.layout.scene) drawn.then(() => requestAnimationFrame(this.listener.redraw));
-    }
+    if (figure !== this.#staged.figure) this.#show(JSON.parse(figure));
+    this.#keepsCamera = true;
     this.#stale = false;
     this.#staged = {
       figure,
@@ -236,6 +228,17 @@ export class Plot {
       stretches: String(stretches),
     };
     this.#backdropDrawn = "";
+  }
+
+  /** @param {{data: unknown[], layout: any}} figure */
+  #show({ data, layout }) {
+    const config = { displayModeBar: false, scrollZoom: !touch, doubleClick: false, showTips: false };
+    // To keep two axes to scale, Plotly would fall back on the first ranges that this stage ever had.
+    for (const axis of ["xaxis", "yaxis"]) delete this.stage._fullLayout?.[axis]?._inputRange;
+    if (layout.scene && this.#keepsCamera) layout.scene.camera = cameraOf(this.stage) ?? layout.scene.camera;
+    const drawn = plotly().react(this.stage, { data, layout, config });
+    if (!this.#staged.figure) this.#listen();
+    if (layout.scene) drawn.then(() => followCamera(this.stage, this.listener.redraw));
   }
 
   /** @param {Sight["recording"]} recording */
@@ -278,7 +281,6 @@ export class Plot {
     }
     for (const [axis, range] of Object.entries(this.zoom ?? {})) layout[axis].range = range;
     if (this.closeUp) layout.images = [this.closeUp.image];
-    if (this.#camera) layout.scene.camera = this.#camera;
     if (touch && !layout.scene) layout.dragmode = false;
     return layout;
   }
@@ -290,9 +292,7 @@ export class Plot {
       this.listener.zoomed(this);
     });
     this.stage.on("plotly_relayout", (/** @type {Record<string, unknown>} */ change) => {
-      const changed = Object.keys(change);
-      if (changed.includes("scene.camera")) this.#camera = change["scene.camera"];
-      if (changed.some((name) => /^[xy]axis\.(auto)?range/.test(name))) {
+      if (Object.keys(change).some((name) => /^[xy]axis\.(auto)?range/.test(name))) {
         const { xaxis, yaxis } = this.stage.layout;
         this.zoom = { xaxis: [...xaxis.range], yaxis: [...yaxis.range] };
         // Plotly has moved on from the figure that it was given.

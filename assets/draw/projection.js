@@ -49,6 +49,27 @@ function scaled(count, values, zero, unit, offset) {
   return pixels;
 }
 
+/** @param {any} plot Plotly's element. @returns {any} Nothing, unless WebGL draws a 3-D scene there. */
+const sceneOf = (plot) => (plot._fullLayout?.scene?._scene?.glplot ? plot._fullLayout.scene._scene : null);
+
+/**
+ * Where the camera is now. Plotly's events and layout miss a finger, a release outside the plot, and the glide after.
+ * @param {any} plot
+ */
+export const cameraOf = (plot) => sceneOf(plot)?.getCamera();
+
+/** Ask for a redraw now and whenever the 3-D scene is painted. @param {any} plot @param {() => void} redraw */
+export function followCamera(plot, redraw) {
+  const scene = sceneOf(plot);
+  if (!scene) return;
+  scene.glplot.onrender = () => {
+    scene.render();
+    // Once the scene has asked for its own next frame, so that ours comes after it and does not lag.
+    queueMicrotask(redraw);
+  };
+  redraw();
+}
+
 /** @param {any} layout @param {number[] | null} warp @returns {Projection | null} */
 function inSpace(layout, warp) {
   const scene = layout.scene._scene;

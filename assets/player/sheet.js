@@ -2,6 +2,7 @@
 
 import { SvgPen, shape } from "../draw/pens.js";
 import { Plot, plotly } from "../draw/plot.js";
+import { cameraOf } from "../draw/projection.js";
 import { element, grouped } from "../shared/dom.js";
 import { themed, tone } from "../shared/theme.js";
 import { sample } from "./legend.js";
@@ -106,7 +107,7 @@ class Copy extends Plot {
     Object.assign(layout, { width, height, images: shown.images, paper_bgcolor: "rgba(0,0,0,0)" });
     // A legend of Plotly's own needs room above the plot.
     layout.margin = { ...this.margin, autoexpand: Boolean(layout.showlegend) };
-    if (layout.scene) layout.scene.camera = shown.scene.camera;
+    if (layout.scene) layout.scene.camera = cameraOf(plot.stage) ?? layout.scene.camera;
     for (const [axis, changes] of Object.entries(axes)) Object.assign(layout[axis], changes);
     for (const axis of Object.keys(plot.zoom ?? (plot.panel.seeks ? plot.panel.extents : {})))
       layout[axis].range = shown[axis].range;

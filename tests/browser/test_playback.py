@@ -173,24 +173,48 @@ def test_the_timeline_seeks_and_the_table_lists_the_optima_held(player, page):
     assert table[:, 4].sum() == 100
 
 
-def test_the_swarm_stands_on_the_surface_and_the_camera_stays_put(player, page):
-    player.open("/?view=surface&iterations=20&speed=60&population=30", 21)
+RESTING_EYE = """async (stage) => {
+    const eye = () => stage._fullLayout.scene._scene.getCamera().eye;
+    // The camera glides on after a drag, and the picture follows it some 30 ms later.
+    for (let calm = 0, last; calm < 4; ) {
+        await new Promise((done) => setTimeout(() => requestAnimationFrame(done), 40));
+        const now = JSON.stringify(Object.values(eye()).map((value) => value.toFixed(6)));
+        [calm, last] = [now === last ? calm + 1 : 0, now];
+    }
+    return eye();
+}"""
+
+
+def swipe(page, x, y):
+    touch = page.context.new_cdp_session(page)
+    for kind, *points in [("touchStart", x), ("touchMove", x + 40), ("touchMove", x + 80), ("touchEnd",)]:
+        touch.send(
+            "Input.dispatchTouchEvent", {"type": kind, "touchPoints": [{"x": at, "y": y} for at in points]}
+        )
+
+
+@pytest.mark.parametrize("turn", ["mouse", "mouse let go outside", "finger"])
+def test_the_swarm_turns_with_the_surface_and_the_camera_stays_put(player, page, turn):
+    player.open("/?view=surface&iterations=20&population=30&t=3", 21)
     stage = player.card("surface").locator(".stage")
-    eye = "(stage) => stage._fullLayout.scene._scene.getCamera().eye"
-    page.wait_for_timeout(500)
-    start, before = stage.evaluate(eye), player.ink(key="surface")
+    stage.locator("canvas").first.wait_for()
+    start, before = stage.evaluate(RESTING_EYE), player.ink(key="surface")
     x, y = before.mean(axis=0)
-    player.drag((x, y), (x + 80, y + 10))
-    page.wait_for_timeout(500)
-    turned = stage.evaluate(eye)
-    assert turned != pytest.approx(start, abs=0.05)
-    assert not np.array_equal(player.ink(key="surface"), before), "the swarm turns with the surface"
-    player.press("Play")
-    player.at(20)
+    if turn == "finger":
+        swipe(page, x, y)
+    else:
+        player.drag((x, y), (x + 80, y + 10) if turn == "mouse" else (5, y))
+    turned, after = stage.evaluate(RESTING_EYE), player.ink(key="surface")
+    assert turned != pytest.approx(start, abs=0.001)
+    assert not np.array_equal(after, before)
+    for key, iteration in [("ArrowRight", 4), ("ArrowLeft", 3)]:
+        page.keyboard.press(key)
+        player.at(iteration)
+    assert player.ink(key="surface").mean(axis=0) == pytest.approx(after.mean(axis=0), abs=0.5)
     player.press("Fill the window")
     player.settle()
     assert player.card("surface").bounding_box()["width"] == 1366
-    assert stage.evaluate(eye) == pytest.approx(turned, abs=0.05)
+    assert stage.evaluate(RESTING_EYE) == pytest.approx(turned, abs=0.001)
 
 
 def test_rivals_advance_by_evaluations_and_zoom_together(player, page):
