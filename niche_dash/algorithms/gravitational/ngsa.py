@@ -12,7 +12,7 @@ from ..catalog import Effort, Overlay, algorithm
 from ..parts import gravity
 from ..parts.boundaries import boundary_parameter
 from ..parts.neighbors import nearest_others
-from ..parts.scaling import quality
+from ..parts.scaling import quality_among
 
 
 @dataclass(frozen=True)
@@ -89,15 +89,14 @@ def ngsa(search: Search, law: Niched) -> Frames:
     while True:
         k, g = law.size(search.population, search.progress), gravity.strength(search, law.g0, law.alpha)
         near = nearest_others(position, k - 1)
-        mass = quality(np.column_stack([cost, cost[near]]))  # Eqs. (13) to (15)
-        details = {"mass": mass[:, 0], "rejected": rejected}
+        mass, pull = quality_among(cost, near)  # Eqs. (13) to (15)
+        details = {"mass": mass, "rejected": rejected}
         yield search.frame(position, cost, guides=near, signals={"K": k, "G": g}, details=details, move=move)
         if search.retuned():
             continue
         # Eqs. (17) to (19)
-        candidate, velocity, move = gravity.fall(
-            search, position, velocity, near, g * mass[:, 1:], law.boundary
-        )
+        pull *= g
+        candidate, velocity, move = gravity.fall(search, position, velocity, near, pull, law.boundary)
         candidate_cost = search.evaluate(candidate)
         taken = candidate_cost <= cost  # Eq. (20)
         taken[search.placed] = True

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...support.arrays import Floats
+from ...support.arrays import Floats, Indices
 
 _HUGE = np.finfo(np.float64).max
 
@@ -27,6 +27,20 @@ def quality(cost: Floats) -> Floats:
     share[hopeless & ~hopeless.all(axis=-1, keepdims=True)] = 0.0
     share[perfect] = 1.0
     return share
+
+
+def quality_among(cost: Floats, near: Indices) -> tuple[Floats, Floats]:
+    """Within each point's neighborhood, its own quality (N,) and that of its neighbors (N, K).
+
+    For ordinary costs it makes one large array, where `quality` of the joined columns would make three.
+    """
+    others = cost[near]
+    if not np.abs(cost).max() < _HUGE / 2:
+        share = quality(np.column_stack([cost, others]))
+        return share[:, 0], share[:, 1:]
+    worst = np.maximum(others.max(axis=1), cost)
+    span = worst - np.minimum(others.min(axis=1), cost)
+    return _share(worst - cost, span), _share(np.subtract(worst[:, None], others, out=others), span[:, None])
 
 
 def _share(part: Floats, whole: Floats) -> Floats:

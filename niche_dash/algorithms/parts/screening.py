@@ -23,10 +23,11 @@ def screen(points: Floats, count: int) -> tuple[Indices, Indices]:
     total, dimension = points.shape
     low = np.int32(2 ** (total - 1).bit_length() - 1)
     index = np.tile(np.arange(total, dtype=np.int32), (_ROWS, 1))
-    centered = points - points.mean(axis=0)
-    squares, ones = np.einsum("id,id->i", centered, centered), np.ones(total)
+    centered = points.T.copy()
+    centered -= centered.mean(axis=1, keepdims=True)
+    squares, ones = np.einsum("di,di->i", centered, centered), np.ones(total)
     # Their product is |a|² + |b|² − 2a·b.
-    left, right = np.column_stack([squares, ones, centered]), np.vstack([ones, squares, -2 * centered.T])
+    left, right = np.vstack([squares, ones, centered]).T, np.vstack([ones, squares, -2 * centered])
     first = np.empty((total, count + 1), dtype=np.int32)
     with np.errstate(over="ignore", invalid="ignore"):
         for start in range(0, total, _ROWS):

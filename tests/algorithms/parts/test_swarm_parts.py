@@ -9,7 +9,7 @@ import niche_dash as nd
 from niche_dash.algorithms.parts import turns
 from niche_dash.algorithms.parts.balancer import balance, diversity
 from niche_dash.algorithms.parts.boundaries import land
-from niche_dash.algorithms.parts.scaling import quality
+from niche_dash.algorithms.parts.scaling import quality, quality_among
 
 HUGE = np.finfo(float).max
 
@@ -86,6 +86,14 @@ def test_quality_falls_from_one_as_cost_rises(cost):
     assert scaled[0] == 1
     assert scaled[-1] >= 0
     assert (np.diff(scaled) <= 0).all()
+
+
+@given(st.lists(st.floats(allow_nan=False) | st.sampled_from([0.0, 1.0]), min_size=4, max_size=4))
+def test_quality_among_neighbors_is_that_of_each_neighborhood_alone(cost):
+    cost, near = np.array(cost), np.array([[1, 2], [0, 3], [3, 1], [2, 0]])
+    own, others = quality_among(cost, near)
+    for i in range(4):
+        assert [own[i], *others[i]] == quality(cost[[i, *near[i]]]).tolist()
 
 
 @pytest.mark.parametrize(
