@@ -91,7 +91,7 @@ class Result:
         lines = [f"Stopped by {self.stopped}."] * bool(self.stopped)
         lines += summary(self.settings.problem, self.final, self.optima, self.candidates)
         if len(self.optima):
-            lines += ["", listing(self.optima, self.ridges.index, "ridge or plateau")]
+            lines += ["", listing(self.settings.problem, self.optima, self.ridges.index, "ridge or plateau")]
         return "\n".join(lines)
 
     @property

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from .frames import Frame
 from .problems import Problem
+from .support.digits import MOST_DIGITS, USUAL_DIGITS, digits_for
 from .support.files import aligned, one_line
 
 if TYPE_CHECKING:
@@ -35,19 +36,33 @@ def summary(problem: Problem, final: Frame, optima: "pd.DataFrame", candidates: 
         )
     if len(candidates):
         ahead = count and sign * candidates.fitness.iloc[0] < sign * optima.fitness.iloc[0]
-        best = f"{candidates.fitness.iloc[0]:.6g}" + ", which beats them all" * bool(ahead)
+        best = _fitness(candidates.fitness.iloc[0]) + ", which beats them all" * bool(ahead)
         lines.append(f"Unfinished candidates: {len(candidates):,}, the best at fitness {best}.")
     elif not count:
         lines.append("No feasible point with a finite value was met.")
     return lines
 
 
-def listing(table: "pd.DataFrame", marked: Iterable[int], remark: str) -> str:
+def listing(problem: Problem, table: "pd.DataFrame", marked: Iterable[int], remark: str) -> str:
     """The best rows as text, with a remark on those that are marked."""
     shown, marked = table.head(SHOWN), set(marked)
-    rows = [[f"{cell:.6g}" for cell in row] for row in shown.to_numpy()]
+    along = [digits_for(side) for side in problem.bounds]
+    rows = [
+        [*map(_written, row, along), _fitness(row[len(along)]), *map(_written, row[len(along) + 1 :])]
+        for row in shown.to_numpy()
+    ]
     lines = aligned(list(shown.columns), rows).splitlines()
     for line, row in enumerate(shown.index, 2):
         lines[line] = f"{lines[line].ljust(len(lines[1]))}  {remark * (row in marked)}".rstrip()
     more = len(table) - len(shown)
     return "\n".join(lines + [f"and {more:,} more"] * bool(more))
+
+
+def _written(value: float, digits: int = USUAL_DIGITS) -> str:
+    return f"{value:.{digits}g}"
+
+
+def _fitness(value: float) -> str:
+    """With two decimals, where a float holds them: near a million, six digits make all optima alike."""
+    digits = len(f"{abs(value):.0f}") + 2
+    return _written(value, digits if USUAL_DIGITS < digits <= MOST_DIGITS else USUAL_DIGITS)

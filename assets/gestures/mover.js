@@ -1,6 +1,7 @@
 /** Drag an individual to another place on the landscape. */
 
 import { pick } from "../draw/selection.js";
+import { digitsOf } from "../player/recording.js";
 import { element, figure } from "../shared/dom.js";
 import { axesOf, drag, pixelAt, pixelIn, pointAt, put } from "./drag.js";
 import { moveIndividual, tooLate } from "./edits.js";
@@ -56,7 +57,7 @@ function carry(page, down, plot, who) {
     put(tether, start);
     Object.assign(tether.style, { width: `${Math.hypot(across, down)}px`, rotate: `${Math.atan2(down, across)}rad` });
     put(carried, end);
-    carried.dataset.label = `${noun} ${who} to ${point.map((value) => figure(value, 6)).join(", ")}`;
+    carried.dataset.label = `${noun} ${who} to ${point.map((value, d) => figure(value, digitsOf(show, "xy"[d]))).join(", ")}`;
     plot.element.append(tether, carried);
   };
   drag(down, follow, (up) => {

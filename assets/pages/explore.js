@@ -245,10 +245,10 @@ export class Page {
     try {
       const response = await this.ask(path, this.shown, this.#sharpening.signal);
       if (!response.ok) return;
-      const { scale, ground, ...image } = await response.json();
+      const { scale, ground, double, ...image } = await response.json();
       const bytes = Uint8Array.from(atob(ground), (letter) => letter.charCodeAt(0));
       for (const plot of plots.filter((other) => other.zoom === zoom)) {
-        plot.closeUp = { image, scale, ground: new Float32Array(bytes.buffer) };
+        plot.closeUp = { image, scale, ground: new (double ? Float64Array : Float32Array)(bytes.buffer) };
         plot.invalidate();
       }
     } catch {

@@ -60,7 +60,7 @@ export class Inspector {
       followers.length && `followed by ${listed(followers)}`,
       parents.length && `parents ${listed(parents)}`,
       parents.length && isReplaced(moment, selected) && "another child takes its place",
-      `fitness ${figure(moment.arrays.f[selected], 6)}`,
+      `fitness ${moment.still.written("f", selected)}`,
     ];
     setText(this.relations, relations.filter(Boolean).join(" · "));
     const reason = moment.next

@@ -6,6 +6,7 @@ import { cleared } from "../draw/plot.js";
 import { flatProjection } from "../draw/projection.js";
 import { element, figure, grouped, setText } from "../shared/dom.js";
 import { nicheColors, tone } from "../shared/theme.js";
+import { digitsOf } from "./recording.js";
 
 /** @import {Frame, Run, Sight} from "./types.js" */
 
@@ -52,7 +53,7 @@ export class Loupe {
     this.heading.style.setProperty("--swatch", color);
     for (const [n, { read, scale }] of MEASURES.entries()) {
       const values = places.map((place, i) => (place < 0 ? Number.NaN : read(moment.frames[i], place, this.anchor)));
-      setText(this.charts[n].value, figure(values[moment.index], n === 1 ? 2 : 7));
+      setText(this.charts[n].value, figure(values[moment.index], n === 1 ? 2 : digitsOf(moment.show, "f") + 1));
       spark(
         this.charts[n].canvas,
         values.map(scale),

@@ -1,6 +1,7 @@
 /** The pointer over the plots: hovering shows what lies under it, and a click selects that or seeks. */
 
 import { clamp, element, figure, grouped } from "../shared/dom.js";
+import { digitsOf } from "./recording.js";
 
 /** @import {Plot} from "../draw/plot.js" */
 /** @import {Moment} from "./recording.js" */
@@ -92,16 +93,16 @@ function about(moment, { noun, readings }, who) {
   const { guides } = moment.relatives(who);
   const rows = Object.entries(readings).map(([name, channels]) => [
     name,
-    channels.map((channel) => figure(moment.get(channel)[who], 6)).join(", "),
+    channels.map((channel) => moment.written(channel, who)).join(", "),
   ]);
   if (guides.length) rows.push(["follows", guides.length > 6 ? `${guides.length} others` : guides.join(", ")]);
   return [`${noun} ${who}`, [...rows, ["niche", String(moment.arrays.niche[who])]]];
 }
 
 /** @param {Moment} moment @param {Run} run @param {number} niche @returns {[string, string[][]]} */
-function aboutNiche({ arrays }, { anchor, coordinates }, niche) {
+function aboutNiche({ arrays, still }, { anchor, coordinates }, niche) {
   const at = arrays.niche_number.indexOf(niche);
-  const best = (/** @type {string} */ name) => figure(arrays[anchor + name][arrays.niche_leader[at]], 6);
+  const best = (/** @type {string} */ name) => still.written(anchor + name, arrays.niche_leader[at]);
   const rows = [
     ["members", grouped(arrays.niche_size[at])],
     ["best fitness", best("f")],
@@ -112,7 +113,8 @@ function aboutNiche({ arrays }, { anchor, coordinates }, niche) {
 }
 
 /** f is read between the samples that the landscape was drawn from. @param {number[]} place @param {Plot} plot @param {Show} show @param {Run} run */
-function groundAt(place, { closeUp }, { arrays, box, flat }, { coordinates }) {
+function groundAt(place, { closeUp }, show, { coordinates }) {
+  const { arrays, box, flat } = show;
   const { x, y, sizex, sizey } = closeUp?.image ?? {};
   const [left, right, bottom, top] = closeUp ? [x, x + sizex, y - sizey, y] : box;
   const shares = [(place[0] - left) / (right - left), flat ? 0 : (place[1] - bottom) / (top - bottom)];
@@ -123,9 +125,10 @@ function groundAt(place, { closeUp }, { arrays, box, flat }, { coordinates }) {
   const f = flat
     ? between((i) => values[i], shares[0] * (values.length - 1), values.length)
     : between(row, shares[1] * cells - 0.5, cells);
-  const digits = 4 + Math.max(0, Math.floor(Math.log10(Math.abs(right / (right - left)))));
-  const names = Object.keys(coordinates).map((name, d) => `${name} = ${figure(place[d], digits)}`);
-  return [...names, Number.isNaN(f) ? "f is undefined" : `f ≈ ${figure(f)}`].join("   ");
+  const sides = [right - left, top - bottom];
+  const digits = (/** @type {number} */ d) => 4 + Math.floor(Math.log10(Math.max(1, Math.abs(place[d] / sides[d]))));
+  const names = Object.keys(coordinates).map((name, d) => `${name} = ${figure(place[d], digits(d))}`);
+  return [...names, Number.isNaN(f) ? "f is undefined" : `f ≈ ${figure(f, digitsOf(show, "f") - 2)}`].join("   ");
 }
 
 /** Linear interpolation. @param {(i: number) => number} value @param {number} place @param {number} count */

@@ -1,5 +1,7 @@
 /** The frames received so far, and the arrays at any point in time. */
 
+import { figure } from "../shared/dom.js";
+
 /** @import {Channel, Frame, Numbers, Show} from "./types.js" */
 
 export class Recording {
@@ -124,6 +126,11 @@ export class Moment {
     return values;
   }
 
+  /** One value as text. @param {string} channel @param {number} i */
+  written(channel, i) {
+    return figure(this.get(channel)[i], digitsOf(this.show, channel));
+  }
+
   /** Whom an individual follows, who follows it, and the parents of its child. @param {number} who */
   relatives(who) {
     const [follower, guide] = [Array.from(this.get("follower")), Array.from(this.get("guide"))];
@@ -192,3 +199,6 @@ export function fill(length, value) {
   for (let i = 0; i < length; i++) values[i] = value(i);
   return values;
 }
+
+/** More than six where a channel's values share their first digits. @param {Show} show @param {string} channel */
+export const digitsOf = ({ arrays }, channel) => arrays[`digits_${channel}`]?.[0] ?? 6;

@@ -1,6 +1,6 @@
 /** A panel that lists a frame's arrays. Its first column names a niche, and singles it out when pressed. */
 
-import { element, figure, setText } from "../shared/dom.js";
+import { element, setText } from "../shared/dom.js";
 
 export class Table {
   body = element("tbody");
@@ -19,7 +19,7 @@ export class Table {
 
   /** @param {import("./types.js").Sight} sight */
   draw({ moments: [moment], niche }) {
-    const [niches, ...columns] = this.channels.map((channel) => moment.get(channel));
+    const [niches, columns] = [moment.get(this.channels[0]), this.channels.slice(1)];
     const { niche_number: numbers, niche_color: colors, optimum_held: held } = moment.arrays;
     const unfinished = moment.arrays.optimum_unfinished;
     while (this.body.rows.length > niches.length) this.body.deleteRow(-1);
@@ -27,7 +27,7 @@ export class Table {
       const row = this.body.rows[i] ?? this.#row();
       // What a method keeps in an archive belongs to no niche.
       setText(/** @type {Node} */ (row.cells[0].firstChild), number ? String(number) : "–");
-      for (const [n, column] of columns.entries()) setText(row.cells[n + 1], figure(column[i], 6));
+      for (const [n, column] of columns.entries()) setText(row.cells[n + 1], moment.written(column, i));
       const color = colors[numbers.indexOf(number)];
       row.style.setProperty("--swatch", color >= 0 ? `var(--niche-${color})` : "var(--faint)");
       row.dataset.niche = String(number);

@@ -88,7 +88,8 @@ def landscape(query: Pairs, window: str) -> bytes:
     """The contour map of a window, `left,right,bottom,top`, cut to the box, with its scale and values."""
     show = Show.read(query)
     image, ground = close_up(show, cut_window(show, window))
-    return json.dumps(image | {"ground": base64.b64encode(ground.tobytes()).decode()}).encode()
+    values = {"ground": base64.b64encode(ground.tobytes()).decode(), "double": ground.itemsize == 8}
+    return json.dumps(image | values).encode()
 
 
 def table_obstacle(values: dict[str, object]) -> dict[str, object]:

@@ -185,6 +185,8 @@ def _report(result: Result, counting: Counting, measures: Measures) -> str:
         lines += [f"Peaks: {measures.count} of {measures.total}{reached}", counting.description]
     if result.stopped:
         lines.insert(0, f"Stopped by {result.stopped}.")
-    table = listing(result.optima, () if result.final.findings else result.candidates.index, "not converged")
+    table = listing(
+        problem, result.optima, () if result.final.findings else result.candidates.index, "not converged"
+    )
     lines += ["", f"Distinct optima: {len(result.optima)}", table, ""]
     return "\n".join(lines)

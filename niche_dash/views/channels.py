@@ -9,6 +9,7 @@ from ..niches.convergence import Convergence
 from ..niches.finding import FINEST
 from ..niches.tracking import NONE, Niches, Tracker
 from ..support.arrays import AnyArray, Floats, Indices
+from ..support.digits import digits_for
 from ..support.spatial import kd_tree, species
 from . import terrain
 from .basins import Basins, basins_of
@@ -49,7 +50,16 @@ def fixed_arrays(scene: Scene) -> Arrays:
         arrays["basin"] = basins.labels.astype(np.int8 if basins.count < 128 else np.uint16)
     if INPUTS in scene.first.details and scene.rival is None:
         arrays |= RULE_CELLS
-    return arrays
+    return arrays | _digits(scene)
+
+
+def _digits(scene: Scene) -> Arrays:
+    """For each channel that is read as text, its significant digits."""
+    along = {d: digits_for(scene.problem.bounds[d]) for d in scene.listed}
+    point = {name: along[d] for name, d in zip("xy", scene.plane, strict=False)} | {"f": scene.fitness_digits}
+    digits = point | {f"best_{name}": count for name, count in point.items()}
+    digits |= {f"optimum_{name}": count for name, count in (*along.items(), ("f", point["f"]))}
+    return {f"digits_{name}": np.array([count]) for name, count in digits.items()}
 
 
 def _star_size(scene: Scene) -> float:

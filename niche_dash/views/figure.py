@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from ..parameters import Parameter, SettingsError, unknown
+from ..support.digits import USUAL_DIGITS
 from .channels import Arrays, Channels, fixed_arrays
 from .layers import Json
 from .panels import panels_of
@@ -90,6 +91,7 @@ def _table(still: Still) -> Json:
     columns, colors = still.panel.columns, still.colors
     style = {"align": "right", "height": 24, "line": {"color": colors["border"]}}
     header = {"values": list(columns), "fill": {"color": colors["well"]}, "font": {"weight": 600}}
-    cells: Json = {"values": [*map(still.get, columns.values())], "format": [".6~g"]}
+    digits = [still.arrays.get(f"digits_{channel}", [USUAL_DIGITS])[0] for channel in columns.values()]
+    cells: Json = {"values": [*map(still.get, columns.values())], "format": [f".{n}~g" for n in digits]}
     cells |= {"fill": {"color": colors["surface"]}, "font": {"color": colors["ink"]}}
     return {"type": "table", "header": style | header, "cells": style | cells}

@@ -14,6 +14,7 @@ from ..frames import Frame
 from ..parameters import Complaints, Parameter, SettingsError
 from ..problems import Problem
 from ..settings import Settings
+from ..support.digits import digits_for
 
 
 def plane_parameters(dimension: int) -> tuple[Parameter, Parameter]:
@@ -85,6 +86,11 @@ class Scene:
     def listed(self) -> tuple[int, ...]:
         """The coordinates that a table has room for."""
         return tuple(range(self.problem.dimension)) if self.problem.dimension <= 3 else self.plane
+
+    @cached_property
+    def fitness_digits(self) -> int:
+        """Enough to tell the first frame's values apart, on however high a plateau they lie."""
+        return digits_for(self.first.fitness)
 
     def title(self, coordinate: int) -> str:
         """A coordinate's name for Plotly, which would read markup in it."""

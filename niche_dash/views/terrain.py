@@ -12,6 +12,7 @@ from PIL import Image
 
 from ..problems import Problem
 from ..support.arrays import AnyArray, Floats
+from ..support.digits import USUAL_DIGITS, digits_for
 from .layers import Json
 from .theme import TERRAIN, var
 
@@ -85,9 +86,10 @@ def contour_map(problem: Problem, across: int, up: int, window: Window) -> Json:
 
 
 def readable(problem: Problem, across: int, up: int, window: Window) -> AnyArray:
-    """The grid in single precision, for reading f under the pointer."""
+    """The grid for reading f under the pointer: in single precision, unless that would flatten it."""
+    values = grid(problem, across, up, window)
     with np.errstate(over="ignore"):
-        return grid(problem, across, up, window).astype(np.float32)
+        return values if digits_for(values) > USUAL_DIGITS + 2 else values.astype(np.float32)
 
 
 @lru_cache(maxsize=32)

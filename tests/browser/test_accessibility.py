@@ -87,11 +87,26 @@ def test_every_control_of_explore_is_reached_by_tab_and_has_a_name(player, page)
     assert missed == []
 
 
+CUT_SHORT = (
+    "(all) => all.filter((each) => each.scrollWidth > each.clientWidth).map((each) => each.textContent)"
+)
+
+
+def test_the_tabs_under_a_curve_are_written_out(player, page):
+    player.open("/?problem=equal-maxima&iterations=1", 2)
+    expect(page.get_by_role("tab", name="Who follows whom")).to_be_visible()
+    assert page.get_by_role("tab").evaluate_all(CUT_SHORT) == []
+
+
 def test_a_phone_stacks_the_panels_and_keeps_the_transport_in_view(new_player):
     player = new_player(viewport={"width": 390, "height": 844}, is_mobile=True, has_touch=True).open(
-        "/?iterations=3", 4
+        "/?iterations=3&formula=1e6%2Bsin(x)*cos(y)&bounds=1e6..1000006&view=optima", 4
     )
     page = player.page
+    expect(page.locator(".peaks")).to_contain_text("estimated global peaks")
+    expect(page.locator(".peaks")).to_be_in_viewport(ratio=0.99)
+    expect(page.locator(".listing td").first).to_be_attached()
+    assert page.locator(".listing td").evaluate_all(CUT_SHORT) == []
     for scroll in (0, 900):
         page.evaluate(f"scrollTo(0, {scroll})")
         expect(page.locator(".transport")).to_be_in_viewport(ratio=0.99)

@@ -76,6 +76,35 @@ def test_the_pointer_reads_the_landscape_also_when_zoomed(player, page):
         assert f == pytest.approx(himmelblau([[x, y]])[0], abs=0.2)
 
 
+def test_numbers_far_from_zero_keep_the_digits_that_differ(player, page):
+    def numbers(locator, pattern=r"\d[\d.e+]*"):
+        return [float(found) for found in re.findall(pattern, locator.inner_text())]
+
+    def height(x, y):
+        return pytest.approx(1e9 + np.sin(x) * np.cos(y), abs=0.01, rel=0)
+
+    query = "formula=1e9%2Bsin(x)*cos(y)&bounds=1000000..1000006&iterations=20&t=20&view=optima"
+    for zoom in ("", "&zoom=1000002,1000004,1000001,1000003"):
+        with page.expect_response(re.compile("landscape/" if zoom else "api/run")):
+            player.open(f"/?{query}{zoom}", 21)
+        page.mouse.move(*player.pixel([1000003, 1000002]))
+        expect(player.card().locator(".note")).to_contain_text("f ≈")
+        x, y, f = numbers(player.card().locator(".note"), r"[=≈] (\S+)")
+        assert f == height(x, y)
+    rows = page.locator(".listing tbody tr").all()
+    assert rows
+    for row in rows:
+        _, x, y, f, _ = numbers(row)
+        assert f == height(x, y)
+
+
+@pytest.mark.parametrize("formula", ["1e9%2Bsin(x)", "1-x^8"])
+def test_the_ticks_of_best_fitness_differ_when_it_barely_changes(player, formula):
+    player.open(f"/?formula={formula}&bounds=-2..2&iterations=20&t=20", 21).settle()
+    ticks = player.card("traces").locator(".y3tick text").all_text_contents()
+    assert len(set(ticks)) == len(ticks) > 0
+
+
 def test_a_click_singles_a_niche_out_and_the_loupe_follows_it(player, page):
     table = nd.run("dnb-fpso", "himmelblau", iterations=40).niches.set_index(["iteration", "niche"])
     player.open("/?iterations=40&t=30", 41)

@@ -4,6 +4,9 @@ import html
 from dataclasses import replace
 from typing import Literal
 
+import numpy as np
+
+from ...support.digits import USUAL_DIGITS
 from ..layers import Json, Layer, Panel, axis, caption, layout, padded
 from ..scene import Scene
 from ..theme import var
@@ -19,6 +22,8 @@ _DOMAINS: dict[int, list[tuple[tuple[float, float], tuple[float, float]]]] = {
     4: [(_LEFT, _TOP), (_LEFT, _BOTTOM), (_RIGHT, _TOP), (_RIGHT, _BOTTOM)],
 }
 """By the number of small charts, where each lies."""
+_DIGIT = 0.023
+"""The share of the width that one more digit in a tick label takes."""
 
 
 def traces_panel(scene: Scene) -> Panel:
@@ -31,13 +36,15 @@ def traces_panel(scene: Scene) -> Panel:
     )
     counts = [("niches", "niches"), *[("peaks found", "peaks_found")] * bool(scene.counting.total)]
     charts.append((counts, {"rangemode": "tozero", "autorangeoptions": {"include": 2}, "tickformat": "d"}))
-    charts.append(([("best fitness", "best")], {"tickformat": ".6~g"}))
+    charts.append(([("best fitness", "best")], _fitness_axis(scene)))
+    room = _DIGIT * (scene.fitness_digits - USUAL_DIGITS)
 
     stage = layout((16, 10, 20, 34), annotations=[], hovermode="x", dragmode=False)
     layers: list[Layer] = []
     data, extents = [], {}
     for n, ((series, scale), (across, up)) in enumerate(zip(charts, _DOMAINS[len(charts)], strict=True)):
         suffix = str(n + 1) if n else ""
+        across = (0, across[1] - room) if across == _LEFT else across
         ticks: Json = {"nticks": 4, "showticklabels": up[0] == 0}
         stage[f"xaxis{suffix}"] = _time_axis(scene, domain=across, anchor=f"y{suffix}", **ticks)
         ticks = {"showgrid": True, "nticks": 3 if up != _WHOLE else 4, "fixedrange": True}
@@ -48,7 +55,7 @@ def traces_panel(scene: Scene) -> Panel:
         layers += _now("cursor", suffix)
         for (name, channel), tone, dash in zip(series, ("accent", "muted"), ("solid", "dot"), strict=False):
             data.append(
-                _trace(name, "iteration", channel, tone, dash)
+                _trace(scene, name, "iteration", channel, tone, dash)
                 | {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}"}
             )
             layers.append(
@@ -113,7 +120,7 @@ def race_panel(scene: Scene, name: str, pace: str) -> Panel:
         *(_now(time) if scene.rival == 0 else ()),
         Layer("points", time, channel, tone=tone, size=4, playhead=True),
     )
-    trace = _trace(html.escape(name), time, channel, tone, DASHES[scene.rival])
+    trace = _trace(scene, html.escape(name), time, channel, tone, DASHES[scene.rival])
     return Panel("race", "strip", title, stage, (trace,), layers, f"by {pace}", seeks=True)
 
 
@@ -129,6 +136,16 @@ def _time_axis(scene: Scene, **more: object) -> Json:
     return axis("", padded(0, max(scene.settings.expected_iterations, 1), 0.01), fixedrange=True, **more)
 
 
+def _fitness_axis(scene: Scene) -> Json:
+    """It spans at least five units of the last digit, so that no two ticks read alike."""
+    digits, sign = scene.fitness_digits, -1 if scene.problem.maximize else 1
+    start = sign * float(np.fmin.reduce(sign * scene.first.solution_fitness, initial=np.inf))
+    unit = sign * 10.0 ** (1 - digits) * abs(start)
+    ends = [start - unit, start + 4 * unit]
+    reach = {"autorangeoptions": {"include": ends}} if np.isfinite(ends).all() else {}
+    return {"tickformat": f".{digits}~g", **reach}
+
+
 def _count_axis(total: int) -> Json:
     if total > 40:
         # Few runs come near so many, and the line would hug the floor.
@@ -136,12 +153,13 @@ def _count_axis(total: int) -> Json:
     return {"range": list(padded(0, total, 0.07)), "tickvals": sorted({0, total // 2, total})}
 
 
-def _trace(name: str, x: str, y: str, tone: str, dash: str) -> Json:
+def _trace(scene: Scene, name: str, x: str, y: str, tone: str, dash: str) -> Json:
     line = {
         "color": var(tone),
         "width": 2,
         "dash": dash,
         "shape": "hv" if y in ("peaks_found", "niches") else "linear",
     }
-    hover = {"hovertemplate": f"{name}: %{{y:.6~g}}<extra></extra>"}
+    digits = scene.fitness_digits if y == "best" else USUAL_DIGITS
+    hover = {"hovertemplate": f"{name}: %{{y:.{digits}~g}}<extra></extra>"}
     return {"name": name, "mode": "lines", "line": line, "meta": {"x": x, "y": y}, **hover}

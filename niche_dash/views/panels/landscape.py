@@ -65,12 +65,11 @@ def _map(scene: Scene) -> Panel:
     left, right, bottom, top = window
     # Equal scales keep "nearest" looking nearest, unless that would leave a sliver.
     to_scale = {"scaleanchor": "x"} if 1 / 3 < (right - left) / (top - bottom) < 3 else {}
+    bare: Json = {"constrain": "domain", "showline": False}
     stage = layout(
         (2, 58, 34, 40),
-        xaxis=axis(scene.title(across), padded(left, right, 0.015), constrain="domain", showline=False),
-        yaxis=axis(
-            scene.title(up), padded(bottom, top, 0.015), constrain="domain", showline=False, **to_scale
-        ),
+        xaxis=axis(scene.title(across), padded(left, right, 0.015), **bare),
+        yaxis=axis(scene.title(up), padded(bottom, top, 0.015), automargin=True, **bare, **to_scale),
         images=[terrain.contour_map(problem, across, up, window)],
     )
     note = f"the stronger the shade, the {'higher' if problem.maximize else 'lower'} and better"
