@@ -1,6 +1,6 @@
 /** "From here on": a sheet with the parameters that may change in mid-run, a move, and the edits made so far. */
 
-import { currentQuery } from "../shared/address.js";
+import { currentQuery, withState } from "../shared/address.js";
 import { element, iconButton, setText } from "../shared/dom.js";
 import { addEdit, moveIndividual, removeEdit, tooLate } from "./edits.js";
 import { Slider } from "./slider.js";
@@ -58,7 +58,7 @@ export class Fork {
       this.button.hidden = player.recording?.show.runs.length !== 1;
       if (this.element.matches(":popover-open")) this.#draw();
     });
-    // The address changes with every step.
+    // The link changes with every step.
     for (const type of ["pointerdown", "focus"]) this.both.addEventListener(type, () => this.#link());
   }
 
@@ -171,7 +171,8 @@ export class Fork {
 
   #link() {
     const { algorithm, edits } = this.#run;
-    const query = currentQuery();
+    // The address trails the player by a moment.
+    const query = withState(currentQuery(), this.page.player.state);
     for (const name of ["algorithm", "edit", "lesson", "particle", "niche", "view"]) query.delete(name);
     query.set("pace", query.has("evaluations") ? "evaluations" : "iterations");
     const rivals = [["algorithm", algorithm], ["algorithm", algorithm], ...edits.map(({ text }) => ["2.edit", text])];
