@@ -37,6 +37,7 @@ export class Loupe {
   /** @param {Run} run @param {() => void} redraw */
   constructor({ anchor, panels }, redraw) {
     this.anchor = anchor;
+    this.toScale = Boolean(panels[0].layout.yaxis.scaleanchor);
     this.layers = panels[0].layers.filter(({ owner, kind }) => owner && kind !== "segments");
     new ResizeObserver(redraw).observe(this.lens);
   }
@@ -88,7 +89,10 @@ export class Loupe {
   /** Centered on the niche, and eased over a few frames. @param {Sight["moments"][0]} moment @param {number} niche @param {number[]} places @param {number} aspect */
   #window({ frames, index, fraction, show }, niche, places, aspect) {
     const names = [`${this.anchor}x`, `${this.anchor}${show.flat ? "f" : "y"}`];
-    const extents = (/** @type {number} */ i) => coreOf(frames[i], names, niche, places[i]);
+    // As on the map, both axes keep one scale so that "nearest" looks nearest, unless the box is a sliver.
+    const [left, right, bottom, top] = show.box;
+    const stretch = show.flat || this.toScale ? 1 : (right - left) / (top - bottom);
+    const extents = (/** @type {number} */ i) => coreOf(frames[i], names, niche, places[i], stretch);
     const eased = (/** @type {number} */ i) => {
       const recent = places.flatMap((place, n) => (place >= 0 && n <= i && n >= i - LOOK_BACK ? [extents(n)] : []));
       return [0, 1].map((d) => {
@@ -102,17 +106,20 @@ export class Loupe {
     const mix = (/** @type {"middle" | "reach"} */ name) =>
       [0, 1].map((d) => from[d][name] + share * (to[d][name] - from[d][name]));
     const [middle, reach] = [mix("middle"), mix("reach")];
-    // On a map both axes keep one scale, so that "nearest" looks nearest.
-    if (!show.flat) reach.splice(0, 2, Math.max(reach[0], reach[1] * aspect), Math.max(reach[0] / aspect, reach[1]));
+    const wide = Math.max(reach[0], reach[1] * aspect * stretch);
+    if (!show.flat) reach.splice(0, 2, wide, wide / (aspect * stretch));
     return [0, 1].map((d) => [middle[d] - 1.25 * reach[d], middle[d] + 1.25 * reach[d]]);
   }
 }
 
-/** The middle and half-width, on both axes, of the members nearest to a niche's best. @param {Frame} frame @param {string[]} names @param {number} niche @param {number} at */
-function coreOf({ arrays }, names, niche, at) {
+/**
+ * The middle and half-width, on both axes, of the members nearest to a niche's best.
+ * @param {Frame} frame @param {string[]} names @param {number} niche @param {number} at @param {number} stretch Of y.
+ */
+function coreOf({ arrays }, names, niche, at, stretch) {
   const leader = arrays.niche_leader[at];
   const [x, y = []] = [arrays[names[0]], names[1].endsWith("y") ? arrays[names[1]] : undefined];
-  const away = (/** @type {number} */ i) => Math.hypot(x[i] - x[leader], y[i] - y[leader] || 0);
+  const away = (/** @type {number} */ i) => Math.hypot(x[i] - x[leader], stretch * (y[i] - y[leader]) || 0);
   const members = [...arrays.niche.keys()].filter((i) => arrays.niche[i] === niche).sort((a, b) => away(a) - away(b));
   const core = members.slice(0, Math.ceil(CORE * members.length));
   return names.map((name) => {

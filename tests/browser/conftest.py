@@ -146,10 +146,10 @@ class Player:
             for a, v in zip("xy", point, strict=True)
         ]
 
-    def ink(self, **card):
+    def ink(self, canvas="canvas.actors", **card):
         """The window pixels of all that is drawn firmly on a panel's canvas."""
         self.settle()
-        canvas = self.card(**card).locator("canvas.actors")
+        canvas = self.card(**card).locator(canvas)
         png = base64.b64decode(canvas.evaluate("(canvas) => canvas.toDataURL()").split(",")[1])
         opacity, box = np.asarray(Image.open(io.BytesIO(png)))[..., 3], canvas.bounding_box()
         return (np.argwhere(opacity > 128)[:, ::-1] + 0.5) * box["width"] / opacity.shape[1] + [

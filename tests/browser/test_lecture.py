@@ -49,6 +49,10 @@ def test_the_button_the_key_and_the_address_agree(player, page):
         expect(page).not_to_have_url(re.compile("present"))
         assert all(part.is_visible() for part in around)
     player.at(2)
+    page.set_viewport_size({"width": 390, "height": 844})
+    page.keyboard.press("p")
+    expect(page).to_have_url(re.compile("present=1"))
+    assert not any(part.is_visible() for part in around), "a phone that follows a lecturer's link"
 
 
 def test_a_clicker_goes_through_the_captions_and_on_to_other_lessons(player, page):

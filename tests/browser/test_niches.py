@@ -128,6 +128,13 @@ def test_a_click_singles_a_niche_out_and_the_loupe_follows_it(player, page):
     expect(page).not_to_have_url(re.compile("niche"))
 
 
+def test_a_niche_in_a_sliver_of_a_box_is_magnified_along_both_sides(player, page):
+    query = "formula=sin(1e4x)*cos(y/100)&bounds=0..0.001,-500..500&iterations=20&t=20"
+    player.open(f"/?{query}&view=niche&niche=1&hide=follows", 21)
+    across, up = np.ptp(player.ink(key="niche", canvas=".lens canvas"), axis=0)
+    assert 1 / 4 < across / up < 4
+
+
 def test_a_key_and_the_ticks_go_to_the_births_and_deaths(player, page):
     table = nd.run("r3pso", nd.get_problem("vincent", 2), iterations=12).niches
     living = table.groupby("iteration").niche.apply(set)

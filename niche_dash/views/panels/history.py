@@ -103,13 +103,15 @@ def race_panel(scene: Scene, name: str, pace: str) -> Panel:
         RIVAL_TONES[scene.rival],
     )
     title, channel, scale = (
-        ("Peaks found", "peaks_found", _count_axis(total)) if total else ("Best fitness", "best", {})
+        ("Peaks found", "peaks_found", _count_axis(total))
+        if total
+        else ("Best fitness", "best", _fitness_axis(scene))
     )
     end = scene.settings.evaluations if pace == "evaluations" else scene.settings.iterations
     stage = layout(
         (6, 12, 22, 46),
         xaxis=axis("", padded(0, end or 1, 0.01), fixedrange=True, tickformat=","),
-        yaxis=axis(showgrid=True, nticks=5, fixedrange=True, **scale),
+        yaxis=axis(showgrid=True, nticks=5, fixedrange=True, automargin=True, **scale),
         showlegend=True,
         legend={"font": {"color": var("ink"), "size": 12}, "orientation": "h", "y": 1, "yanchor": "bottom"},
         hovermode="x",
