@@ -9,6 +9,7 @@ import numpy as np
 
 from .parameters import Complaints, Parameter, Value
 from .problems import Problem
+from .problems.box import stretch
 from .support.arrays import Floats, Indices, Mask
 from .support.spatial import Nearest, seeds
 
@@ -95,12 +96,21 @@ class Counting:
     @property
     def caution(self) -> str:
         """Why the count would mislead on this problem. Empty if there is no such reason."""
+        if self.rule in ("li", "cec2013") and self._crowded:
+            return (
+                "Some peaks lie within the radius of each other, and this rule counts only one of those. "
+                "Use a smaller radius, or the rule nearest."
+            )
         if self.rule != "ngsa" or all(np.abs(self.problem.peak_values[: self.total]) > self.problem.accuracy):
             return ""
         return (
             "A peak's value is near 0 here, so NGSA's share of that value leaves next to no tolerance, "
             "and a peak that is held may count as missed. Use the rule nearest."
         )
+
+    @cached_property
+    def _crowded(self) -> bool:
+        return len(seeds(self.problem.peaks[: self.total], np.zeros(self.total), self.radius)) < self.total
 
     def found(self, points: Floats, fitness: Floats) -> Mask:
         """Which of `problem.peaks` the points hold. Under cec2013, the peaks nearest to the counted seeds."""
@@ -151,12 +161,22 @@ class Counting:
 
     def _nearest(self, points: Floats) -> tuple[Floats, Indices]:
         """Each point's distance to its nearest peak, and that peak."""
-        nearest, peak, spacing = self._landmarks
-        distance, mark = nearest(points)
-        return distance - spacing[mark], peak[mark]
+        marks, peak, spacing = self._landmarks
+        with np.errstate(over="ignore"):
+            mark = self._nearest_mark(points * self._stretch)[1]
+            return np.linalg.norm(points - marks[mark], axis=1) - spacing[mark], peak[mark]
 
     @cached_property
-    def _landmarks(self) -> tuple[Nearest, Indices, Floats]:
+    def _stretch(self) -> Floats:
+        # In a sliver, the least step along the long side would outweigh the whole of the short one.
+        return stretch(self.problem.bounds)
+
+    @cached_property
+    def _nearest_mark(self) -> Nearest:
+        return Nearest(self._landmarks[0] * self._stretch)
+
+    @cached_property
+    def _landmarks(self) -> tuple[Floats, Indices, Floats]:
         """The peaks and the points of their ridges; for each, its peak and how far around it that extends."""
         peaks = self.problem.peaks[self._candidates]
         points, owners, spacing = [peaks], [np.arange(len(peaks))], np.zeros(len(peaks))
@@ -166,7 +186,7 @@ class Counting:
                 points.append(ridge.points)
                 owners.append(np.full(len(ridge.points), peak))
         owner = np.concatenate(owners)
-        return Nearest(np.concatenate(points)), owner, spacing[owner]
+        return np.concatenate(points), owner, spacing[owner]
 
     @cached_property
     def _poorest(self) -> float:

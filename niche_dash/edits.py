@@ -56,7 +56,7 @@ class Placement:
 
     @property
     def label(self) -> str:
-        place = ", ".join(map(_typeset, self.point))
+        place = ", ".join(_typeset(coordinate, digits=12) for coordinate in self.point)
         return f"particle {self.individual} to {place if len(self.point) == 1 else f'({place})'}"
 
 
@@ -70,8 +70,8 @@ def spelled(value: Value) -> str:
     return _AUTOMATIC if value is None else str(value)
 
 
-def _typeset(value: Value) -> str:
-    return f"{value + 0:.6g}".replace("-", "−") if isinstance(value, float) else spelled(value)
+def _typeset(value: Value, digits: int = 6) -> str:
+    return f"{value + 0:.{digits}g}".replace("-", "−") if isinstance(value, float) else spelled(value)
 
 
 def refusal(edit: object, cause: object) -> SettingsError:

@@ -80,3 +80,28 @@ def test_a_point_on_a_higher_slope_does_not_find_a_local_peak():
 def test_nothing_is_found_where_nothing_is_known():
     counting = nd.Counting.read(nd.Problem(sum, [(0, 1)]))
     assert (counting.total, counting.count(np.zeros((3, 1)), np.zeros(3))) == (0, 0)
+
+
+@pytest.mark.parametrize("rule", ["nearest", "ngsa"])
+def test_a_count_does_not_depend_on_the_variables_units(rule):
+    def count(formula, bounds, unit):
+        problem = nd.Problem.from_formula(formula, bounds, maximize=True)
+        points = unit * np.array([(np.pi / 2, 0.01), (np.pi / 2, -0.01), (3 * np.pi / 2, np.pi)])
+        counting = nd.Counting.read(problem, {"rule": rule})
+        found = problem.peaks[counting.found(points, problem(points))] / unit
+        return sorted((found / np.pi).round(2).tolist())
+
+    square = count("sin(x) cos(y)", "0..10, -5..5", 1)
+    assert square == [[0.5, 0], [1.5, 1]]
+    assert count("sin(10000x) cos(y/100)", "0..0.001, -500..500", np.array([1e-4, 100])) == square
+
+
+def test_a_peak_is_not_credited_for_its_neighbor_across_a_sliver():
+    peaks = np.array([(0.0002, 1e-6), (0.0008, -1e-6)])
+    problem = nd.Problem(lambda x: 1.0, [(0, 0.001), (-500, 500)], True, global_optima=peaks)
+    points = np.array([(0.0002, 1.0), (0.0002, -1.0)])
+    assert nd.Counting.read(problem).found(points, np.ones(2)).tolist() == [True, False]
+    assert not nd.Counting.read(problem).caution
+    for rule in ("li", "cec2013"):
+        assert "within the radius" in nd.Counting.read(problem, {"rule": rule}).caution
+        assert not nd.Counting.read(problem, {"rule": rule, "radius": 1e-4}).caution

@@ -1,10 +1,13 @@
+import json
 import re
 
 import numpy as np
 import pytest
 
 import niche_dash as nd
+from components.pages.study.report import report
 from niche_dash.support.digits import digits_for
+from niche_dash.views import terrain
 
 
 @pytest.mark.parametrize(
@@ -42,3 +45,27 @@ def test_a_figures_table_tells_apart_optima_far_from_zero():
     for column in (1, 2):
         values, spec = cells.values[column], cells.format[column].replace("~", "")
         assert [float(format(value, spec)) for value in values] == pytest.approx(values, abs=0.001, rel=0)
+
+
+def test_a_move_far_from_zero_is_labelled_with_its_place():
+    problem = nd.Problem(far_out, [(1e6, 1e6 + 20)])
+    result = nd.run("r3pso", problem, population=4, iterations=2, edits=["1:2@1000002.25"])
+    assert result.settings.edits[0].label == "particle 2 to 1000002.25"
+
+
+def test_a_map_on_a_high_plateau_has_as_many_bands_as_on_the_ground():
+    def bands(formula):
+        problem = nd.Problem.from_formula(formula, "-3..3")
+        return terrain.color_bar(problem, 0, 1, (-3, 3, -3, 3))["marker"]["cmax"]
+
+    assert bands("1e9 + sin(x) cos(y)") == bands("sin(x) cos(y)") == terrain.LEVELS
+
+
+def test_a_study_tells_its_runs_apart_on_a_high_plateau():
+    problem = nd.Problem.from_formula("1e6 + sin(x1) + x2^2 + x3^2", "-2..2")
+    results = nd.study("pso", problem, runs=4, population=5, iterations=2)
+    page = report(results.to_csv(index=False).encode(), (), None, None)
+    column = page["run_columns"].index("best fitness")
+    assert len({run["cells"][column][0] for run in page["runs"]}) == 4
+    hovers = re.findall(r"seed \d+: best fitness ([\d.]+)", json.dumps(page["figures"]))
+    assert len(set(hovers)) == 4

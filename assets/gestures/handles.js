@@ -15,6 +15,7 @@ const PARTS = ["center", "height", "width"];
 const STICK = 64;
 /** Pixels that keep the handles of a small hill apart. */
 const CLEARANCE = 14;
+const HANDLE = 20;
 const KEY_PIXELS = 6;
 /** @type {Record<string, number[]>} */
 const NUDGES = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
@@ -66,9 +67,10 @@ export class Handles {
         parts[part].setAttribute("aria-label", `Hill ${n + 1}: ${parts[part].dataset.label}`);
       }
       const [across, up] = scales.axes.unit.map((pixels) => 2 * hill.width * pixels);
-      for (const node of [parts.outline, parts.stick, parts.remover]) put(node, at.center);
+      for (const node of [parts.outline, parts.remover]) put(node, at.center);
+      put(parts.stick, at.height[1] < at.center[1] ? at.center : [at.center[0], at.height[1]]);
       Object.assign(parts.outline.style, { width: `${across}px`, height: hill.center.length > 1 ? `${up}px` : 0 });
-      parts.stick.style.height = `${Math.max(0, at.center[1] - at.height[1])}px`;
+      parts.stick.style.height = `${Math.abs(at.center[1] - at.height[1])}px`;
     }
   }
 
@@ -113,9 +115,8 @@ export class Handles {
         if (!scales || !nudge) return;
         event.preventDefault();
         // Right and up mean more, whichever way the handle runs.
-        const [across, down] = { center: nudge, height: [0, nudge[1] - nudge[0]], width: [nudge[0] - nudge[1], 0] }[
-          part
-        ];
+        const [more, rise] = [nudge[0] - nudge[1], riseOf(sculptor.hills[index], scales)];
+        const [across, down] = { center: nudge, height: [0, -rise * more], width: [more, 0] }[part];
         const [[x, y], step] = [pixelsOf(sculptor.hills[index], scales)[part], KEY_PIXELS * (event.shiftKey ? 5 : 1)];
         moveTo(scales, [x + step * across, y + step * down]);
       });
@@ -128,13 +129,21 @@ export class Handles {
   }
 }
 
+/** 1, or −1 where the stick hangs down, since a map has no room above the hill. @param {Hill} hill @param {Scales} scales */
+const riseOf = ({ center: [x, y] }, { axes }) =>
+  y !== undefined && pixelAt(axes, x, y)[1] < CLEARANCE + STICK + HANDLE / 2 ? -1 : 1;
+
 /** Where a hill's handles are. On a curve, center and width lie at the height of its flanks. @param {Hill} hill @param {Scales} scales */
-function pixelsOf({ center: [x, y], height, width }, { axes, stick }) {
+function pixelsOf(hill, scales) {
+  const [{ height, width }, [x, y], { axes, stick }] = [hill, hill.center, scales];
   const level = y ?? height * Math.exp(-0.5);
   const center = pixelAt(axes, x, level);
   return {
     center,
-    height: y === undefined ? pixelAt(axes, x, height) : [center[0], center[1] - CLEARANCE - stick * height],
+    height:
+      y === undefined
+        ? pixelAt(axes, x, height)
+        : [center[0], center[1] - riseOf(hill, scales) * (CLEARANCE + stick * height)],
     width: [Math.max(pixelAt(axes, x + width, level)[0], center[0]) + (y === undefined ? CLEARANCE : 0), center[1]],
   };
 }
@@ -146,6 +155,6 @@ function reshaped(hill, part, scales, box, pixel) {
   const [unit, pixels] =
     part === "width"
       ? [scales.axes.unit[0], pixel[0] - from[0]]
-      : [hill.center.length > 1 ? scales.stick : scales.axes.unit[1], from[1] - pixel[1]];
+      : [hill.center.length > 1 ? scales.stick : scales.axes.unit[1], riseOf(hill, scales) * (from[1] - pixel[1])];
   return { [part]: asDrawn(clamp(hill[part] + pixels / unit, 2 / unit, Number.MAX_VALUE), unit) };
 }

@@ -46,7 +46,7 @@ export class Inspector {
     this.clear.hidden = selected === null;
     const valid = selected !== null && selected < count;
     const move = valid ? moment.move(selected) : null;
-    this.sketch.replaceChildren(...(move ? [sketch(move, !moment.arrays.y)] : []));
+    this.sketch.replaceChildren(...(move ? [sketch(move, moment.show)] : []));
     if (!valid) {
       const prompt =
         selected === null ? "Click one in any panel, or type its index." : `The index must be from 0 to ${count - 1}.`;
@@ -132,8 +132,8 @@ function isReplaced({ arrays, next }, who) {
 /** @param {number[]} indices */
 const listed = (indices) => (indices.length > 4 ? `${indices.length} others` : indices.join(", "));
 
-/** The move, enlarged to fill a small square however short it is. @param {Move} move @param {boolean} flat */
-function sketch(move, flat) {
+/** The move, enlarged to fill a small square however short it is. @param {Move} move @param {Moment["show"]} show */
+function sketch(move, { flat, stretch }) {
   const [across, up] = [0, 1].map((d) => {
     let reached = 0;
     const stops = [0];
@@ -143,11 +143,11 @@ function sketch(move, flat) {
     }
     return { middle: (Math.max(...stops) + Math.min(...stops)) / 2, span: Math.max(...stops) - Math.min(...stops) };
   });
-  const unit = (SKETCH - 20) / (Math.max(across.span, up.span) || 1);
+  const unit = (SKETCH - 20) / (Math.max(across.span, stretch * up.span) || 1);
   const x = SKETCH / 2 - across.middle * unit;
-  const y = flat ? 14 : SKETCH / 2 + up.middle * unit;
+  const y = flat ? 14 : SKETCH / 2 + up.middle * stretch * unit;
   const pen = new SvgPen(SKETCH, SKETCH);
-  drawMove(pen, move, x, y, [unit, unit], flat ? (SKETCH - 28) / move.steps.length : 0, 1);
+  drawMove(pen, move, x, y, [unit, stretch * unit], flat ? (SKETCH - 28) / move.steps.length : 0, 1);
   pen.ink(tone("ink"), 1);
   pen.ellipse(x, y, 5, 5, 1.5);
   pen.root.setAttribute("viewBox", `0 0 ${SKETCH} ${SKETCH}`);

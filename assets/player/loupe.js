@@ -37,7 +37,6 @@ export class Loupe {
   /** @param {Run} run @param {() => void} redraw */
   constructor({ anchor, panels }, redraw) {
     this.anchor = anchor;
-    this.toScale = Boolean(panels[0].layout.yaxis.scaleanchor);
     this.layers = panels[0].layers.filter(({ owner, kind }) => owner && kind !== "segments");
     new ResizeObserver(redraw).observe(this.lens);
   }
@@ -89,9 +88,7 @@ export class Loupe {
   /** Centered on the niche, and eased over a few frames. @param {Sight["moments"][0]} moment @param {number} niche @param {number[]} places @param {number} aspect */
   #window({ frames, index, fraction, show }, niche, places, aspect) {
     const names = [`${this.anchor}x`, `${this.anchor}${show.flat ? "f" : "y"}`];
-    // As on the map, both axes keep one scale so that "nearest" looks nearest, unless the box is a sliver.
-    const [left, right, bottom, top] = show.box;
-    const stretch = show.flat || this.toScale ? 1 : (right - left) / (top - bottom);
+    const { stretch } = show;
     const extents = (/** @type {number} */ i) => coreOf(frames[i], names, niche, places[i], stretch);
     const eased = (/** @type {number} */ i) => {
       const recent = places.flatMap((place, n) => (place >= 0 && n <= i && n >= i - LOOK_BACK ? [extents(n)] : []));
@@ -106,6 +103,7 @@ export class Loupe {
     const mix = (/** @type {"middle" | "reach"} */ name) =>
       [0, 1].map((d) => from[d][name] + share * (to[d][name] - from[d][name]));
     const [middle, reach] = [mix("middle"), mix("reach")];
+    // The axes keep the map's proportions, so that what looks nearest there does here.
     const wide = Math.max(reach[0], reach[1] * aspect * stretch);
     if (!show.flat) reach.splice(0, 2, wide, wide / (aspect * stretch));
     return [0, 1].map((d) => [middle[d] - 1.25 * reach[d], middle[d] + 1.25 * reach[d]]);

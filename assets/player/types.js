@@ -101,6 +101,7 @@
  * @property {{total: number, noun: string, rule: string}} peaks
  * @property {boolean} flat
  * @property {number[]} box Of the plotted coordinates: left, right and, unless it is flat, bottom, top.
+ * @property {number} stretch How much longer a unit is drawn up the map than across it.
  * @property {string} hills Of a sculpted landscape, as in its address.
  * @property {number} mostHills
  * @property {Run[]} runs

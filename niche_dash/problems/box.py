@@ -54,3 +54,12 @@ def _other(box: Floats) -> str:
 
 def _spelled(box: Floats) -> str:
     return " × ".join([f"[{low:g}, {high:g}]" for low, high in box[:3]] + ["…"] * (len(box) > 3))
+
+
+def stretch(box: Floats) -> Floats:
+    """By how much each side counts more. All 1, unless the box is a sliver: that is stretched to a cube.
+
+    Sides that differ by a factor of three or more are probably in different units.
+    """
+    sides: Floats = np.ptp(box, axis=1)
+    return sides.max() / sides if sides.max() >= 3 * sides.min() else np.ones(len(box))

@@ -9,6 +9,7 @@ from typing import Any, Literal
 import numpy as np
 
 from ..support.arrays import Floats
+from ..support.digits import USUAL_DIGITS, digits_for
 from .theme import FONT, var
 
 Channel = str | float | None
@@ -140,7 +141,13 @@ class Panel:
         return vars(self) | {"layers": [layer.describe() for layer in self.layers]}
 
 
+def far_from_zero(low: float, high: float) -> bool:
+    return digits_for(np.array([low, high])) > USUAL_DIGITS + 1
+
+
 def axis(title: str = "", span: tuple[float, float] | None = None, **more: Any) -> Json:
+    # Far from zero the labels are long, and a power of ten would only add to them.
+    far = span is not None and far_from_zero(*span)
     return {
         "title": {"text": title, "standoff": 4},
         "showgrid": False,
@@ -153,6 +160,7 @@ def axis(title: str = "", span: tuple[float, float] | None = None, **more: Any) 
         "tickcolor": var("border"),
         "exponentformat": "power",
         **({"range": [float(end) for end in span]} if span else {}),
+        **({"tickformat": ".14~g", "nticks": 4} if far else {}),
         **more,
     }
 

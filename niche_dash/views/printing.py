@@ -13,7 +13,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ..support.files import one_line
-from .layers import Json, Layer, Panel
+from .layers import Json, Layer, Panel, far_from_zero
 from .scene import Scene
 from .show import Show
 
@@ -82,6 +82,7 @@ class _Needs(NamedTuple):
 
     size: str
     margin: tuple[tuple[str, int], ...]
+    gap: int
     aspect: float
     shape: Shape
     rigid: bool
@@ -101,8 +102,7 @@ class _Needs(NamedTuple):
         below = 0 if aside else 4 + LINE * len({row for _, row in flowed(widths, room)})
         heading = 0 if self.seeks else 20 + 14 * (rivals > 1)
         around = heading + margin["t"] + margin["b"]
-        # The plots of a row share the labels of their vertical axis.
-        gap = margin["l"] + margin["r"] if self.shape == "several" else 16
+        gap = self.gap
 
         def sides(columns: int) -> tuple[float, float]:
             wide = (room - aside - margin["l"] - margin["r"] + gap) / columns - gap
@@ -247,6 +247,15 @@ class Proof:
                 margin["r"] = 22 + 7 * max(map(len, bar["ticktext"]), default=0)
         return margin
 
+    @property
+    def _gap(self) -> int:
+        """Between the plots of a row, which share the labels of their vertical axis."""
+        if self.shape == "several":
+            return self.margin["l"] + self.margin["r"]
+        across = self.panel.layout.get("xaxis", {}).get("range")
+        # Two long labels meet there.
+        return 6 * _digits(*across) if across and far_from_zero(*across) else 16
+
     def lines(self, size: str) -> list[Line]:
         return _heading(self.title, self.details, size)
 
@@ -258,6 +267,7 @@ class Proof:
         return _Needs(
             size,
             tuple(self.margin.items()),
+            self._gap,
             self.aspect,
             self.shape,
             rigid=self.shape == "square" or "scaleanchor" in self.panel.layout["yaxis"],
@@ -309,7 +319,7 @@ def flowed(widths: Iterable[int], room: int) -> list[tuple[int, int]]:
 def _digits(low: float, high: float) -> int:
     """About the length of the longest label on an axis."""
     step, reach = (high - low) / 8 or 1.0, max(abs(low), abs(high), 1e-300)
-    if not 1e-4 < reach < 1e5:
+    if not 1e-4 < reach < (1e14 if far_from_zero(low, high) else 1e5):
         return 8
     decimals = max(0, math.ceil(-math.log10(2 * step)))
     return max(len(f"{end:,.{decimals}f}") for end in (low, high))

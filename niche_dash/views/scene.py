@@ -13,6 +13,7 @@ from ..counting import Counting
 from ..frames import Frame
 from ..parameters import Complaints, Parameter, SettingsError
 from ..problems import Problem
+from ..problems.box import stretch
 from ..settings import Settings
 from ..support.digits import digits_for
 
@@ -86,6 +87,12 @@ class Scene:
     def listed(self) -> tuple[int, ...]:
         """The coordinates that a table has room for."""
         return tuple(range(self.problem.dimension)) if self.problem.dimension <= 3 else self.plane
+
+    @property
+    def stretch(self) -> float:
+        """How much longer a unit is drawn up the map than across it."""
+        factors = stretch(self.problem.bounds[list(self.plane)])
+        return float(factors[-1] / factors[0])
 
     @cached_property
     def fitness_digits(self) -> int:

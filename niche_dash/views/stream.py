@@ -136,6 +136,7 @@ def _describe(show: Show, scenes: list[Scene]) -> Json:
         "smooth": SMOOTH,
         "flat": problem.dimension == 1,
         "box": problem.bounds[list(show.plane)].ravel().tolist(),
+        "stretch": scenes[0].stretch,
         "hills": str(problem.address.get(HILLS, "")),
         "mostHills": MOST_HILLS,
         "peaks": {

@@ -137,7 +137,8 @@ def _levels(cost: Floats) -> tuple[float, Floats]:
     if not len(defined):
         return 1.0, np.empty(0)
     unit = max(float(np.abs(defined).max()), 1e-300)
-    return unit, np.unique(np.quantile(defined / unit, np.linspace(0, 1, LEVELS + 1) ** 1.8).round(9))
+    levels = np.quantile(defined / unit, np.linspace(0, 1, LEVELS + 1) ** 1.8)
+    return unit, np.unique(levels.round(min(digits_for(defined) + 3, 13)))
 
 
 def _opacity(band: Any, bands: int) -> Any:

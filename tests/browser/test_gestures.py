@@ -188,6 +188,17 @@ def test_hills_are_raised_moved_shaped_and_removed(player, page):
     player.at(9)
 
 
+def test_a_hill_at_the_top_of_the_map_hangs_its_height_handle_down(player, page):
+    player.open(f"/?{SMALL}&problem=hills&hills=0.5,0.97,1,0.1&t=0", 31)
+    page.get_by_role("button", name="Hill 1: center").focus()
+    handle = middle(player, "Hill 1: height")
+    assert handle[1] > middle(player, "Hill 1: center")[1]
+    player.drag(handle, handle + np.array([0, 32]))
+    has(player, r"0\.97,1\.5,")
+    page.keyboard.press("ArrowUp")
+    expect(page.get_by_role("button", name=re.compile(r"Hill 1: height 1\.(5\d|6)"))).to_be_visible()
+
+
 def test_a_finger_shapes_a_curve_for_all_rivals(new_player):
     player = new_player(has_touch=True)
     player.open(f"/compare?algorithm=pso&algorithm=r3pso&{SMALL}&problem=hills&hills=0.2,1,0.05&t=0", 62)

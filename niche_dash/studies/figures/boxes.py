@@ -5,6 +5,7 @@ import pandas as pd
 
 from ...views.layers import Json, axis
 from ...views.theme import var
+from ..numbers import telling_digits
 from .parts import hovering, peaks_axis, plot, plot_height, variant_axis
 from .variants import Variant
 
@@ -27,7 +28,10 @@ def boxes(variants: list[Variant], column: str) -> Json:
             "customdata": values.index.tolist(),
             "marker": {"color": variant.color, "size": 7, "line": {"color": var("surface"), "width": 0.8}},
         }
-        hover = [f"seed {seed}: {title} {value:.6g}" for seed, value in zip(seeds, values, strict=True)]
+        digits = telling_digits(values)
+        hover = [
+            f"seed {seed}: {title} {value:.{digits}g}" for seed, value in zip(seeds, values, strict=True)
+        ]
         if len(values):
             data += [box | {"x": values.tolist()}, points | hovering(variant, hover)]
     if not data:

@@ -9,6 +9,7 @@ import pandas as pd
 from ...support.arrays import Floats
 from ...views.layers import Json, axis, padded
 from ...views.theme import var
+from ..numbers import telling_digits
 from ..statistics import mean_interval, rate_interval
 from .parts import DASHES, LEGEND, drawable, peaks_axis, peaks_total, plot, value_axis
 from .variants import Variant, counted, inert, variant_name, variant_tone, variants_on
@@ -154,7 +155,11 @@ def _trace(family: str, x: list[float], variants: list[Variant], measure: str, p
     mean, low, high = np.array([_estimate(variant, measure) for variant in variants]).T
     with np.errstate(invalid="ignore", over="ignore"):
         bars = {"array": drawable(high - mean), "arrayminus": drawable(mean - low)}
-    words = "{:.0%} of {} runs" if measure == "success" else "{:.6g}, the mean of {} runs"
+    words = (
+        "{:.0%} of {} runs"
+        if measure == "success"
+        else f"{{:.{telling_digits(mean)}g}}, the mean of {{}} runs"
+    )
     return {
         "type": "scatter",
         "mode": "lines+markers",

@@ -64,7 +64,7 @@ def _map(scene: Scene) -> Panel:
     window = terrain.whole(problem, across, up)
     left, right, bottom, top = window
     # Equal scales keep "nearest" looking nearest, unless that would leave a sliver.
-    to_scale = {"scaleanchor": "x"} if 1 / 3 < (right - left) / (top - bottom) < 3 else {}
+    to_scale = {"scaleanchor": "x"} if scene.stretch == 1 else {}
     bare: Json = {"constrain": "domain", "showline": False}
     stage = layout(
         (2, 58, 34, 40),
