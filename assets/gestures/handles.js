@@ -15,7 +15,8 @@ const PARTS = ["center", "height", "width"];
 const STICK = 64;
 /** Pixels that keep the handles of a small hill apart. */
 const CLEARANCE = 14;
-const HANDLE = 20;
+/** Pixels above a hill that its stick and handle need. */
+const HEADROOM = CLEARANCE + STICK + 10;
 const KEY_PIXELS = 6;
 /** @type {Record<string, number[]>} */
 const NUDGES = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
@@ -130,12 +131,13 @@ export class Handles {
 }
 
 /** 1, or −1 where the stick hangs down, since a map has no room above the hill. @param {Hill} hill @param {Scales} scales */
-const riseOf = ({ center: [x, y] }, { axes }) =>
-  y !== undefined && pixelAt(axes, x, y)[1] < CLEARANCE + STICK + HANDLE / 2 ? -1 : 1;
+const riseOf = ({ center: [x, y] }, { axes }) => (y !== undefined && pixelAt(axes, x, y)[1] < HEADROOM ? -1 : 1);
 
 /** Where a hill's handles are. On a curve, center and width lie at the height of its flanks. @param {Hill} hill @param {Scales} scales */
 function pixelsOf(hill, scales) {
-  const [{ height, width }, [x, y], { axes, stick }] = [hill, hill.center, scales];
+  const { height, width } = hill;
+  const { axes, stick } = scales;
+  const [x, y] = hill.center;
   const level = y ?? height * Math.exp(-0.5);
   const center = pixelAt(axes, x, level);
   return {
