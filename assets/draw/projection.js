@@ -20,7 +20,7 @@ export const entry = (values, i) => values[values.length === 1 ? 0 : i];
 /** @param {any} plot Plotly's element. @param {string} suffix @param {number[] | null} warp @returns {Projection | null} */
 export function projectionOf(plot, suffix, warp) {
   const layout = plot._fullLayout;
-  if (layout?.scene) return inSpace(layout, warp);
+  if (layout?.scene) return inSpace(plot, warp);
   const [across, up] = [layout?.[`xaxis${suffix}`], layout?.[`yaxis${suffix}`]];
   if (!across?._length || !up?._length) return null;
   const box = { left: across._offset, top: up._offset, width: across._length, height: up._length };
@@ -70,12 +70,12 @@ export function followCamera(plot, redraw) {
   redraw();
 }
 
-/** @param {any} layout @param {number[] | null} warp @returns {Projection | null} */
-function inSpace(layout, warp) {
-  const scene = layout.scene._scene;
-  if (!scene?.glplot?.cameraParams) return null;
+/** @param {any} plot @param {number[] | null} warp @returns {Projection | null} */
+function inSpace(plot, warp) {
+  const scene = sceneOf(plot);
+  if (!scene?.glplot.cameraParams) return null;
   const { model, view, projection } = scene.glplot.cameraParams;
-  const { l: left, t: top, w: width, h: height } = layout._size;
+  const { l: left, t: top, w: width, h: height } = plot._fullLayout._size;
   const apply = (/** @type {number[]} */ v, /** @type {number[]} */ m) =>
     [0, 1, 2, 3].map((row) => m[row] * v[0] + m[4 + row] * v[1] + m[8 + row] * v[2] + m[12 + row] * v[3]);
   const [alongX, alongY, alongZ, origin] = [...scene.dataScale, 1].map((scale, axis) =>

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..frames import Frame, Move
+from ..measures import best_fitness
 from ..niches.convergence import Convergence
 from ..niches.finding import FINEST
 from ..niches.tracking import NONE, Niches, Tracker
@@ -151,7 +152,6 @@ def _points(scene: Scene, prefix: str, points: Floats, fitness: Floats) -> Array
 
 def _progress(scene: Scene, frame: Frame, niches: Niches, credited: Indices) -> Arrays:
     """The single numbers of a frame, and the peaks that it holds."""
-    best = (np.fmax if scene.problem.maximize else np.fmin).reduce(frame.solution_fitness, initial=np.nan)
     numbers = {
         "iteration": frame.iteration,
         "previous": frame.iteration - 1,
@@ -160,7 +160,7 @@ def _progress(scene: Scene, frame: Frame, niches: Niches, credited: Indices) -> 
         "count": len(frame.position),
         "niches": len(niches.numbers),
         "peaks_found": scene.counting.tally(credited),
-        "best": best,
+        "best": best_fitness(scene.problem, frame),
     } | {f"signal_{i}": frame.signals.get(name, np.nan) for i, name in enumerate(scene.first.signals)}
     arrays = dict(zip(numbers, np.array([*numbers.values()], dtype=np.float64)[:, None], strict=True))
     return arrays | {"lit": np.bincount(credited)[: scene.counting.total].nonzero()[0]}

@@ -168,6 +168,12 @@ class Player:
         self.page.mouse.move(*end, steps=4)
         self.page.mouse.up()
 
+    def swipe(self, start, end):
+        touch = self.page.context.new_cdp_session(self.page)
+        path = [{"x": x, "y": y} for x, y in np.linspace(start, end, 6)]
+        for kind, points in [("Start", path[:1]), *(("Move", [point]) for point in path), ("End", [])]:
+            touch.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": points})
+
 
 @pytest.fixture
 def player(page):

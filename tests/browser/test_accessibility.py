@@ -98,15 +98,21 @@ def test_the_tabs_under_a_curve_are_written_out(player, page):
     assert page.get_by_role("tab").evaluate_all(CUT_SHORT) == []
 
 
-def test_a_phone_stacks_the_panels_and_keeps_the_transport_in_view(new_player):
-    player = new_player(viewport={"width": 390, "height": 844}, is_mobile=True, has_touch=True).open(
-        "/?iterations=3&formula=1e6%2Bsin(x)*cos(y)&bounds=1e6..1000006&view=optima", 4
-    )
-    page = player.page
+def test_a_phone_keeps_long_numbers_and_the_peak_count_whole(player, page):
+    page.set_viewport_size({"width": 390, "height": 844})
+    player.open("/?iterations=3&formula=1e6%2Bsin(x)*cos(y)&bounds=1e6..1000006&view=optima", 4)
     expect(page.locator(".peaks")).to_contain_text("estimated global peaks")
     expect(page.locator(".peaks")).to_be_in_viewport(ratio=0.99)
     expect(page.locator(".listing td").first).to_be_attached()
     assert page.locator(".listing td").evaluate_all(CUT_SHORT) == []
+    assert page.evaluate("document.documentElement.scrollWidth") == 390
+
+
+def test_a_phone_stacks_the_panels_and_keeps_the_transport_in_view(new_player):
+    player = new_player(viewport={"width": 390, "height": 844}, is_mobile=True, has_touch=True).open(
+        "/?iterations=3", 4
+    )
+    page = player.page
     for scroll in (0, 900):
         page.evaluate(f"scrollTo(0, {scroll})")
         expect(page.locator(".transport")).to_be_in_viewport(ratio=0.99)

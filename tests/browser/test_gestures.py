@@ -35,13 +35,6 @@ def has(player, text):
     expect(player.page).to_have_url(re.compile(text))
 
 
-def finger(page, start, end):
-    touch = page.context.new_cdp_session(page)
-    path = [{"x": x, "y": y} for x, y in np.linspace(start, end, 6)]
-    for kind, points in [("Start", path[:1]), *(("Move", [point]) for point in path), ("End", [])]:
-        touch.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": points})
-
-
 def test_a_knob_changes_the_run_under_the_iteration_on_screen_and_back_undoes_the_drag(player, page):
     player.open(f"/?{SMALL}&t=20", 31)
     page.evaluate("""() => {
@@ -106,7 +99,7 @@ def test_a_dragged_particle_lands_where_it_is_dropped(new_player, problem, targe
     player = new_player(has_touch=touch).open(f"/?algorithm=r3pso&problem={problem}&population=4&t=0", 101)
     first = nd.run("r3pso", problem, population=4, iterations=1).frames[0]
     start = player.pixel([*first.position[2], first.fitness[2]][:2])
-    (finger if touch else lambda _, *ends: player.drag(*ends))(player.page, start, player.pixel(target))
+    (player.swipe if touch else player.drag)(start, player.pixel(target))
     player.at(1)
     who, point = player.query["edit"][0].split("@")
     point = [float(number) for number in point.split(",")]
@@ -205,7 +198,7 @@ def test_a_finger_shapes_a_curve_for_all_rivals(new_player):
     player.page.touchscreen.tap(*player.pixel((0.7, 0.5), nth=1))
     expect(player.card().locator(".note")).to_contain_text("of 2 peaks")
     assert hills(player)[1, :2] == pytest.approx([0.7, 0.5], abs=0.02)
-    finger(player.page, middle(player, "Hill 2: height"), player.pixel((0.7, 0.9)))
+    player.swipe(middle(player, "Hill 2: height"), player.pixel((0.7, 0.9)))
     assert hills(player)[1, :2] == pytest.approx([0.7, 0.9], abs=0.02)
 
 

@@ -185,32 +185,24 @@ RESTING_EYE = """async (stage) => {
 }"""
 
 
-def swipe(page, x, y):
-    touch = page.context.new_cdp_session(page)
-    for kind, *points in [("touchStart", x), ("touchMove", x + 40), ("touchMove", x + 80), ("touchEnd",)]:
-        touch.send(
-            "Input.dispatchTouchEvent", {"type": kind, "touchPoints": [{"x": at, "y": y} for at in points]}
-        )
-
-
 @pytest.mark.parametrize("turn", ["mouse", "mouse let go outside", "finger"])
 def test_the_swarm_turns_with_the_surface_and_the_camera_stays_put(player, page, turn):
-    player.open("/?view=surface&iterations=20&population=30&t=3", 21)
+    player.open("/?view=surface&iterations=20&speed=60&population=30&t=3", 21)
     stage = player.card("surface").locator(".stage")
     stage.locator("canvas").first.wait_for()
     start, before = stage.evaluate(RESTING_EYE), player.ink(key="surface")
     x, y = before.mean(axis=0)
-    if turn == "finger":
-        swipe(page, x, y)
-    else:
-        player.drag((x, y), (x + 80, y + 10) if turn == "mouse" else (5, y))
+    end = (5 if turn == "mouse let go outside" else x + 80, y + 10)
+    (player.swipe if turn == "finger" else player.drag)((x, y), end)
     turned, after = stage.evaluate(RESTING_EYE), player.ink(key="surface")
-    assert turned != pytest.approx(start, abs=0.001)
+    assert turned != pytest.approx(start, abs=0.05)
     assert not np.array_equal(after, before)
     for key, iteration in [("ArrowRight", 4), ("ArrowLeft", 3)]:
         page.keyboard.press(key)
         player.at(iteration)
     assert player.ink(key="surface").mean(axis=0) == pytest.approx(after.mean(axis=0), abs=0.5)
+    player.press("Play")
+    player.at(20)
     player.press("Fill the window")
     player.settle()
     assert player.card("surface").bounding_box()["width"] == 1366

@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from ...measures import best_fitness
 from ...support.digits import USUAL_DIGITS
 from ..layers import Json, Layer, Panel, axis, caption, layout, padded
 from ..scene import Scene
@@ -141,7 +142,7 @@ def _time_axis(scene: Scene, **more: object) -> Json:
 def _fitness_axis(scene: Scene) -> Json:
     """It spans at least five units of the last digit, so that no two ticks read alike."""
     digits, sign = scene.fitness_digits, -1 if scene.problem.maximize else 1
-    start = sign * float(np.fmin.reduce(sign * scene.first.solution_fitness, initial=np.inf))
+    start = best_fitness(scene.problem, scene.first)
     unit = sign * 10.0 ** (1 - digits) * abs(start)
     ends = [start - unit, start + 4 * unit]
     reach = {"autorangeoptions": {"include": ends}} if np.isfinite(ends).all() else {}
