@@ -224,7 +224,7 @@ class Search:
         kept = _NO_DETAILS
         if self.explain and details:
             kept = MappingProxyType({name: frozen(np.asarray(array)) for name, array in details.items()})
-        pairs: Any = _between_others(links) if guides is None else partial(links_to, guides.copy())
+        pairs: Any = _between_others(links) if guides is None else partial(links_to, _lasting(guides))
         self.iteration += 1
         return Frame(
             self.iteration - 1,
@@ -268,6 +268,11 @@ def _between(values: Floats, low: Floats, high: Floats) -> Floats:
         low, high = low[0], high[0]
     raised = np.maximum(values, low)
     return np.minimum(raised, high, out=raised)
+
+
+def _lasting(array: Indices) -> Indices:
+    """A copy, unless nobody can write to the array. A read-only view may still change with its base."""
+    return array if array.flags.owndata and not array.flags.writeable else array.copy()
 
 
 def links_to(guides: Indices) -> Indices:

@@ -134,3 +134,10 @@ def test_links_are_those_of_the_guides_as_they_were_when_the_frame_was_made(guid
         assert frame.links.tolist() == links
         assert frame.links is frame.links
         assert not frame.links.flags.writeable
+
+
+def test_a_read_only_view_of_guides_that_change_is_copied_too():
+    search, leader = nd.Search(nd.get_problem("himmelblau"), 3, 1), np.array([2])
+    frame = search.frame(search.uniform(), np.zeros(3), guides=np.broadcast_to(leader, 3))
+    leader[0] = 0
+    assert frame.links.tolist() == [[0, 2], [1, 2]]

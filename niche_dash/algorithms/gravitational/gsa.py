@@ -4,6 +4,7 @@ Equation numbers are those of the NGSA paper, which restates it.
 """
 
 from dataclasses import dataclass
+from itertools import repeat
 
 import numpy as np
 
@@ -85,6 +86,6 @@ def gsa(search: Search, law: Gravitational) -> Frames:
         )
         if search.retuned():
             continue
-        pull = g * mass[attractors] / mass.sum()  # Eq. (9)
+        pull = repeat(g * mass[attractors] / mass.sum())  # Eq. (9)
         position, velocity, move = gravity.fall(search, position, velocity, attractors, pull, law.boundary)
         cost = search.evaluate(position)

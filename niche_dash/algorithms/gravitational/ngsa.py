@@ -1,5 +1,6 @@
 """Niche GSA: gravity acts only among near neighbors, and an agent never moves to a worse point."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from ...frames import Frames
 from ...parameters import parameter
 from ...search import Search
-from ...support.arrays import Floats, chosen_rows
+from ...support.arrays import Floats, Indices, chosen_rows
 from ..catalog import Effort, Overlay, algorithm
 from ..parts import gravity
 from ..parts.boundaries import boundary_parameter
@@ -60,6 +61,16 @@ def partition(search: Search) -> Floats:
     return search.confine(search.low + unit * search.width)
 
 
+def _masses(search: Search, cost: Floats, near: Indices) -> Iterable[tuple[Floats, Floats]]:
+    """Eqs. (13) to (15) for each block of agents: their own masses, and their neighbors'.
+
+    Unless a frame shows them, each is made as it is needed, and so stays in the processor's cache.
+    """
+    blocks = gravity.blocks(search, near.shape[1])
+    masses = (quality_among(cost[rows], cost.take(near[rows])) for rows in blocks)
+    return list(masses) if search.explain else masses
+
+
 @algorithm(
     "ngsa",
     name="NGSA",
@@ -89,13 +100,14 @@ def ngsa(search: Search, law: Niched) -> Frames:
     while True:
         k, g = law.size(search.population, search.progress), gravity.strength(search, law.g0, law.alpha)
         near = nearest_others(position, k - 1)
-        mass, pull = quality_among(cost, near)  # Eqs. (13) to (15)
-        details = {"mass": mass, "rejected": rejected}
+        near.setflags(write=False)  # So the frame needs no copy.
+        masses, details = _masses(search, cost, near), None
+        if search.explain:
+            details = {"mass": np.concatenate([own for own, _ in masses]), "rejected": rejected}
         yield search.frame(position, cost, guides=near, signals={"K": k, "G": g}, details=details, move=move)
         if search.retuned():
             continue
-        # Eqs. (17) to (19)
-        pull *= g
+        pull = (np.multiply(others, g, out=others) for _, others in masses)  # Eqs. (17) to (19)
         candidate, velocity, move = gravity.fall(search, position, velocity, near, pull, law.boundary)
         candidate_cost = search.evaluate(candidate)
         taken = candidate_cost <= cost  # Eq. (20)

@@ -1,6 +1,7 @@
 """The law of motion that GSA and NGSA share. Equation numbers are those of the NGSA paper."""
 
 import math
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -49,20 +50,36 @@ def strength(search: Search, g0: float, alpha: float) -> float:
     return g0 * float(search.width.max()) * math.exp(-alpha * search.progress)
 
 
+def blocks(search: Search, k: int) -> Iterator[slice]:
+    """The agents that `fall` moves together. They set the order of the random numbers."""
+    return row_blocks(search.population, k * search.dimension)
+
+
 def fall(
-    search: Search, position: Floats, velocity: Floats, attractors: Indices, pull: Floats, boundary: str
+    search: Search,
+    position: Floats,
+    velocity: Floats,
+    attractors: Indices,
+    pull: Iterable[Floats],
+    boundary: str,
 ) -> Fall:
-    """Move every agent. `attractors` and `pull`, G times their masses, are (N, K) or (K,)."""
+    """Move every agent. `attractors` are (N, K) or (K,). `pull` gives G times their masses, by `blocks`."""
     (count, dimension), k = position.shape, attractors.shape[-1]
     coordinates = np.ascontiguousarray(position.T)
     softening = np.finfo(np.float64).eps * search.width.max()
     acceleration = np.empty_like(position)
     strongest = np.zeros((len(STRONGEST), count if search.explain else 0, dimension))
-    for rows in row_blocks(count, k * dimension):
-        whom, how_hard = (attractors[rows], pull[rows]) if pull.ndim == 2 else (attractors[None], pull)
-        pulls = coordinates.take(whom, axis=1) - coordinates[:, rows, None]  # (D, rows, K)
+    for rows, how_hard in zip(blocks(search, k), pull, strict=False):
+        if attractors.ndim == 2:
+            pulls = coordinates.take(attractors[rows], axis=1)  # (D, rows, K)
+            pulls -= coordinates[:, rows, None]
+        else:
+            pulls = coordinates.take(attractors[None], axis=1) - coordinates[:, rows, None]
         # Eqs. (2) to (4). An agent's own mass cancels, by Eq. (7).
-        pulls *= how_hard / (np.sqrt(np.einsum("dik,dik->ik", pulls, pulls)) + softening)
+        distance = np.einsum("dik,dik->ik", pulls, pulls)
+        np.sqrt(distance, out=distance)
+        distance += softening
+        pulls *= np.divide(how_hard, distance, out=distance)
         pulls *= search.rng.random(pulls.shape)
         acceleration[rows] = np.einsum("dik->id", pulls)
         if search.explain:

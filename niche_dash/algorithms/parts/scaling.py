@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...support.arrays import Floats, Indices
+from ...support.arrays import Floats
 
 _HUGE = np.finfo(np.float64).max
 
@@ -13,7 +13,7 @@ def quality(cost: Floats) -> Floats:
     Infinity and its stand-in, the largest float, get 0. Minus infinity gets 1. Neither sets the scale.
     """
     best, worst = cost.min(axis=-1, keepdims=True), cost.max(axis=-1, keepdims=True)
-    if best.min() > -_HUGE / 2 and worst.max() < _HUGE / 2:
+    if _ordinary(best, worst):
         return _share(worst - cost, worst - best)
     hopeless, perfect = cost >= _HUGE, cost == -np.inf
     ordinary = ~(hopeless | perfect)
@@ -29,18 +29,24 @@ def quality(cost: Floats) -> Floats:
     return share
 
 
-def quality_among(cost: Floats, near: Indices) -> tuple[Floats, Floats]:
-    """Within each point's neighborhood, its own quality (N,) and that of its neighbors (N, K).
+def quality_among(own: Floats, others: Floats) -> tuple[Floats, Floats]:
+    """`quality` of costs (n,) and their neighbors' (n, K), row by row, without joining the two.
 
-    For ordinary costs it makes one large array, where `quality` of the joined columns would make three.
+    `others` is overwritten.
     """
-    others = cost[near]
-    if not np.abs(cost).max() < _HUGE / 2:
-        share = quality(np.column_stack([cost, others]))
+    # On short rows, `reduceat` takes half the time of `max` and `min`.
+    flat, starts = others.ravel(), np.arange(0, others.size, others.shape[1])
+    best = np.minimum(np.minimum.reduceat(flat, starts), own)
+    worst = np.maximum(np.maximum.reduceat(flat, starts), own)
+    if not _ordinary(best, worst):
+        share = quality(np.column_stack([own, others]))
         return share[:, 0], share[:, 1:]
-    worst = np.maximum(others.max(axis=1), cost)
-    span = worst - np.minimum(others.min(axis=1), cost)
-    return _share(worst - cost, span), _share(np.subtract(worst[:, None], others, out=others), span[:, None])
+    span = worst - best
+    return _share(worst - own, span), _share(np.subtract(worst[:, None], others, out=others), span[:, None])
+
+
+def _ordinary(best: Floats, worst: Floats) -> bool:
+    return bool(best.min() > -_HUGE / 2 and worst.max() < _HUGE / 2)
 
 
 def _share(part: Floats, whole: Floats) -> Floats:

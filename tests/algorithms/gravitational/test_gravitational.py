@@ -21,7 +21,7 @@ def test_gravity_worked_example():
     search.rng = Halves()
     position = np.array([[0.0, 0], [3, 4], [-20, 0], [0, 1], [0, -9]])
     fall = gravity.fall(
-        search, position, np.ones((5, 2)), np.arange(5), np.array([99.0, 10, 4, 2, 6]), "free"
+        search, position, np.ones((5, 2)), np.arange(5), [np.array([99.0, 10, 4, 2, 6])], "free"
     )
     # Distance gives only the direction, and an agent does not pull itself.
     expected = [[0.5, 0.5], [3, 4], [0, -3], [-2, 0], [0, 1], [0, 0]]

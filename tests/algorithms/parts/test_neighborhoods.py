@@ -109,6 +109,21 @@ def test_rough_distances_never_decide_a_close_call(offset, scale, clump):
             assert near.tolist() == sorted(order[order != i][:k])
 
 
+@pytest.mark.parametrize("dimension", [1, 2, 12])
+@pytest.mark.parametrize("clump", [1e-2, 1e-3, 1e-4, 1e-6])
+@pytest.mark.parametrize("scale, far", [(1, 2), (1e17, 1e40)])
+def test_a_clump_is_right_though_the_first_rows_suit_single_precision(dimension, clump, scale, far):
+    """Two outliers at 1e40 would overflow in it."""
+    rng = np.random.default_rng(3)
+    points = rng.uniform(-1, 1, (290, dimension))
+    points[150:] = 2 + clump * points[150:]
+    points *= scale
+    points[-2:] = [[far], [-far]]
+    for i, near in enumerate(neighbors.nearest_others(points, 30)):
+        order = np.argsort(squared_distances(points, i), kind="stable")
+        assert near.tolist() == sorted(order[order != i][:30])
+
+
 def test_rough_distances_settle_nearly_all_of_a_scattered_swarm():
     points, _ = cloud("scattered", 1000, 2)
     assert len(screening.screen(points, 120)[1]) < 50

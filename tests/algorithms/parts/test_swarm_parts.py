@@ -91,7 +91,7 @@ def test_quality_falls_from_one_as_cost_rises(cost):
 @given(st.lists(st.floats(allow_nan=False) | st.sampled_from([0.0, 1.0]), min_size=4, max_size=4))
 def test_quality_among_neighbors_is_that_of_each_neighborhood_alone(cost):
     cost, near = np.array(cost), np.array([[1, 2], [0, 3], [3, 1], [2, 0]])
-    own, others = quality_among(cost, near)
+    own, others = quality_among(cost, cost[near])
     for i in range(4):
         assert [own[i], *others[i]] == quality(cost[[i, *near[i]]]).tolist()
 
