@@ -6,6 +6,7 @@ import pytest
 
 import niche_dash as nd
 from components.pages.study.report import report
+from niche_dash.studies.numbers import rounded, telling_digits
 from niche_dash.support.digits import digits_for
 from niche_dash.views import terrain
 
@@ -69,3 +70,11 @@ def test_a_study_tells_its_runs_apart_on_a_high_plateau():
     assert len({run["cells"][column][0] for run in page["runs"]}) == 4
     hovers = re.findall(r"seed \d+: best fitness ([\d.]+)", json.dumps(page["figures"]))
     assert len(set(hovers)) == 4
+
+
+@pytest.mark.parametrize(
+    ("mean", "text"),
+    [(1000001.0, "1000001"), (-123456789.2, "-123456789"), (0.1234567, "0.12346"), (3e20, "3e20")],
+)
+def test_runs_that_all_agree_keep_their_whole_part(mean, text):
+    assert rounded(mean, telling_digits([mean, mean, np.nan])) == text

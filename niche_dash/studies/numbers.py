@@ -19,8 +19,13 @@ def rounded(value: float, digits: int = 2) -> str:
 
 
 def telling_digits(means: Collection[float]) -> int:
-    """The fewest significant digits that tell the means apart as well as the most would."""
-    distinct = {digits: len({f"{mean:.{digits}g}" for mean in means}) for digits in _FITNESS_DIGITS}
+    """The fewest significant digits that tell the means apart as well as the most would.
+
+    They keep a whole part whole if they can, so that 1000001 never reads as 1e6.
+    """
+    whole = max((len(f"{abs(mean):.0f}") for mean in means), default=0)
+    choices = range(whole, _FITNESS_DIGITS.stop) if whole in _FITNESS_DIGITS else _FITNESS_DIGITS
+    distinct = {digits: len({f"{mean:.{digits}g}" for mean in means}) for digits in choices}
     return max(distinct, key=distinct.__getitem__)
 
 
