@@ -136,7 +136,7 @@ export class Plot {
   placements({ moments, hidden }) {
     return this.parts.flatMap(({ run, panel }) =>
       panel.layers.flatMap((layer) => {
-        const projection = hidden.has(layer.key) ? null : this.#projection(layer.axes, panel.warp);
+        const projection = hidden.has(layer.key) ? null : this.#projection(layer.axes);
         return projection ? [{ layer, moment: moments[run], projection, scale: this.scale }] : [];
       }),
     );
@@ -153,7 +153,7 @@ export class Plot {
       x >= box.left && x <= box.left + box.width && y >= box.top && y <= box.top + box.height;
     const placements = this.placements(sight).filter(({ projection }) => holds(projection));
     const axes = [...new Set(this.panel.layers.map((layer) => layer.axes))];
-    const under = axes.map((suffix) => this.#projection(suffix, null)).find((each) => each && holds(each));
+    const under = axes.map((suffix) => this.#projection(suffix)).find((each) => each && holds(each));
     const { who, distance, stacked } = pick(placements, x, y);
     const outlined = placements.find(({ layer }) => layer.kind === "outlines");
     const { niche, onTag } = outlineAt(outlined ? outlinesOf(outlined) : [], x, y);
@@ -163,9 +163,9 @@ export class Plot {
     return { who: means ? null : who, niche: means ? niche : null, place };
   }
 
-  /** @param {string} axes @param {number[] | null} warp */
-  #projection(axes, warp) {
-    if (!this.#plan) return projectionOf(this.stage, axes, warp);
+  /** @param {string} axes */
+  #projection(axes) {
+    if (!this.#plan) return projectionOf(this.stage, axes, this.panel);
     // A playhead says nothing without its chart.
     return this.panel.seeks ? null : plannedProjection(this.#plan, axes);
   }

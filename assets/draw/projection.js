@@ -2,7 +2,7 @@
 
 import { fill } from "../player/recording.js";
 
-/** @import {Numbers} from "../player/types.js" */
+/** @import {Numbers, Panel} from "../player/types.js" */
 
 /**
  * @typedef {object} Projection
@@ -17,10 +17,10 @@ import { fill } from "../player/recording.js";
 /** An array's entry; a single number serves for all. @param {Numbers} values @param {number} i */
 export const entry = (values, i) => values[values.length === 1 ? 0 : i];
 
-/** @param {any} plot Plotly's element. @param {string} suffix @param {number[] | null} warp @returns {Projection | null} */
-export function projectionOf(plot, suffix, warp) {
+/** @param {any} plot Plotly's element. @param {string} suffix @param {Panel} panel @returns {Projection | null} */
+export function projectionOf(plot, suffix, panel) {
   const layout = plot._fullLayout;
-  if (layout?.scene) return inSpace(plot, warp);
+  if (layout?.scene) return inSpace(plot, panel);
   const [across, up] = [layout?.[`xaxis${suffix}`], layout?.[`yaxis${suffix}`]];
   if (!across?._length || !up?._length) return null;
   const box = { left: across._offset, top: up._offset, width: across._length, height: up._length };
@@ -70,15 +70,15 @@ export function followCamera(plot, redraw) {
   redraw();
 }
 
-/** @param {any} plot @param {number[] | null} warp @returns {Projection | null} */
-function inSpace(plot, warp) {
+/** @param {any} plot @param {Panel} panel @returns {Projection | null} */
+function inSpace(plot, { warp, origin: [x0, y0] }) {
   const scene = sceneOf(plot);
   if (!scene?.glplot.cameraParams) return null;
   const { model, view, projection } = scene.glplot.cameraParams;
   const { l: left, t: top, w: width, h: height } = plot._fullLayout._size;
   const apply = (/** @type {number[]} */ v, /** @type {number[]} */ m) =>
     [0, 1, 2, 3].map((row) => m[row] * v[0] + m[4 + row] * v[1] + m[8 + row] * v[2] + m[12 + row] * v[3]);
-  const [alongX, alongY, alongZ, origin] = [...scene.dataScale, 1].map((scale, axis) =>
+  const [alongX, alongY, alongZ, shift] = [...scene.dataScale, 1].map((scale, axis) =>
     [model, view, projection].reduce(
       apply,
       [0, 1, 2, 3].map((i) => (i === axis ? scale : 0)),
@@ -93,7 +93,7 @@ function inSpace(plot, warp) {
     place(count, x, y, values) {
       const z = warp ? fill(values.length, (i) => Math.asinh((values[i] - warp[0]) / warp[1])) : values;
       const part = (/** @type {number} */ row, /** @type {number} */ i) =>
-        alongX[row] * entry(x, i) + alongY[row] * entry(y, i) + alongZ[row] * entry(z, i) + origin[row];
+        alongX[row] * (entry(x, i) - x0) + alongY[row] * (entry(y, i) - y0) + alongZ[row] * entry(z, i) + shift[row];
       const depth = fill(count, (i) => (part(3, i) > 0 ? part(3, i) : Number.NaN));
       return [
         fill(count, (i) => left + (width * (1 + part(0, i) / depth[i])) / 2),

@@ -37,7 +37,7 @@ export function drag(down, moved, ended = () => {}) {
 }
 
 /** @param {Plot} plot @param {string} [axes] */
-export const axesOf = (plot, axes = "") => projectionOf(plot.stage, axes, null);
+export const axesOf = (plot, axes = "") => projectionOf(plot.stage, axes, plot.panel);
 
 /** A pointer's pixel in a plot. @param {Plot} plot @param {MouseEvent} event */
 export function pixelIn(plot, { clientX, clientY }) {

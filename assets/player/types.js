@@ -45,6 +45,7 @@
  * @property {Record<string, string>} columns
  * @property {boolean} seeks
  * @property {number[] | null} warp
+ * @property {number[]} origin
  * @property {Cell[]} cells
  * @property {Proof} proof
  *

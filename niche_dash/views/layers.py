@@ -134,6 +134,8 @@ class Panel:
     """For a table instead of a plot: heading and channel."""
     warp: tuple[float, float] | None = None
     """For a surface: z is drawn as asinh((z − first) / second)."""
+    origin: tuple[float, float] = (0, 0)
+    """For a surface: what is subtracted from x and y before they are drawn."""
     cells: tuple[Json, ...] = ()
     """Parameters that it draws, and that can be typed into there: a knob each, with `x`, `y` and `axes`."""
 

@@ -123,6 +123,8 @@ class Still:
         # In space a mark stands just above the surface, which would hide half of it.
         lift = 0.02 * np.ptp(self.panel.layout["scene"]["zaxis"]["range"]) if self.deep else 0
         marks |= {name: warped(marks[name], self.panel.warp) + lift for name in depth}
+        for name, zero in zip(("x", "y", "x2", "y2"), 2 * self.panel.origin, strict=True):
+            marks[name] = marks[name] - zero
         if layer.kind == "spans":
             marks["y2"] = marks["y"]
         if layer.kind == "lines":

@@ -173,6 +173,18 @@ def test_the_timeline_seeks_and_the_table_lists_the_optima_held(player, page):
     assert table[:, 4].sum() == 100
 
 
+def test_a_surface_far_from_zero_has_its_swarm_where_one_near_zero_has(player):
+    def swarm(zero):
+        query = f"formula=sin(x-{zero})*cos(y-{zero})&bounds={zero}..{zero + 9}"
+        player.open(f"/?{query}&view=surface&iterations=1&population=9&t=0", 2)
+        stage = player.card("surface").locator(".stage")
+        stage.locator("canvas").first.wait_for()
+        stage.evaluate(RESTING_EYE)
+        return player.ink(key="surface").mean(axis=0)
+
+    assert swarm(10**9) == pytest.approx(swarm(0), abs=1)
+
+
 RESTING_EYE = """async (stage) => {
     const eye = () => stage._fullLayout.scene._scene.getCamera().eye;
     // The camera glides on after a drag, and the picture follows it some 30 ms later.

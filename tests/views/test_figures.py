@@ -74,3 +74,15 @@ def test_a_relief_on_a_high_plateau_survives_single_precision():
     surface = nd.run("r3pso", problem, iterations=1).figure("surface").data[0]
     heights = np.array(surface.z, dtype=np.float32)[0]
     assert np.corrcoef(heights, np.sin(surface.x))[0, 1] > 0.9999
+
+
+def test_a_surface_and_its_swarm_far_from_zero_survive_single_precision():
+    problem = nd.Problem.from_formula("sin(x) + cos(y)", [(1e9 + 0.25, 1e9 + 9), (-2e6, -2e6 + 5)])
+    result = nd.run("r3pso", problem, population=9, iterations=1)
+    figure = result.figure("surface")
+    scene, surface = figure.layout.scene, figure.data[0]
+    assert (scene.xaxis.title.text, scene.yaxis.title.text) == ("x₁ − 1000000000", "x₂ + 2000000")
+    x = np.array(surface.x, dtype=np.float32).astype(float) + 1e9
+    assert np.corrcoef(surface.z[0], np.sin(x))[0, 1] > 0.9999
+    swarm = np.hstack([[trace.x, trace.y] for trace in figure.data if trace.name == "Position"])
+    assert np.sort(swarm) == pytest.approx(np.sort((result.final.position - [1e9, -2e6]).T), abs=1e-4)

@@ -105,8 +105,13 @@ def _surface(scene: Scene) -> Panel:
     problem = scene.problem
     mesh, ends, warp = _mesh(problem)
     span = mesh["cmin"], mesh["cmax"]
+    origin = _origin(problem.bounds[0]), _origin(problem.bounds[1])
+    sides = (problem.bounds - np.array(origin)[:, None]).tolist()
+    x, y = (np.linspace(low, high, SURFACE_POINTS) for low, high in sides)
     surface = {
         "type": "surface",
+        "x": listed(x),
+        "y": listed(y),
         **mesh,
         "colorscale": [[0, "#66759a"], [0.7, "#a3afcb"], [1, "#e2e7f3"]],
         "reversescale": not problem.maximize,
@@ -114,11 +119,12 @@ def _surface(scene: Scene) -> Panel:
         "hoverinfo": "skip",
         "contours": {name: {"highlight": False} for name in "xyz"},
     }
-    titles = {"xaxis": scene.title(0), "yaxis": scene.title(1), "zaxis": scene.value_title}
+    across, up = (_less(scene.title(d), zero) for d, zero in enumerate(origin))
+    titles = {"xaxis": across, "yaxis": up, "zaxis": scene.value_title}
     space: Json = {
         name: {"title": {"text": title}, "range": list(side), "gridcolor": var("border"), "nticks": 6}
         | {"showbackground": False, "showspikes": False, "zeroline": False}
-        for (name, title), side in zip(titles.items(), [*problem.bounds.tolist(), span], strict=True)
+        for (name, title), side in zip(titles.items(), [*sides, span], strict=True)
     }
     if warp:
         lowest, highest = warped(np.array(ends), warp)
@@ -140,19 +146,28 @@ def _surface(scene: Scene) -> Panel:
     stretched = warp and warp[1] < ends[1] - ends[0]
     note = "drag to turn" + "; heights near the best are stretched" * bool(stretched)
     stage = layout((0, 0, 0, 0), scene=space)
-    return Panel("surface", "main", "3-D", stage, (surface,), layers, note, warp=warp)
+    return Panel("surface", "main", "3-D", stage, (surface,), layers, note, warp=warp, origin=origin)
+
+
+def _origin(side: Floats) -> float:
+    """0, or a round number near a side that lies too far out for the seven digits of WebGL."""
+    width = np.ptp(side)
+    return round(float(side[0]), -int(np.floor(np.log10(width)))) if width < 1e-3 * abs(side[0]) else 0
+
+
+def _less(title: str, origin: float) -> str:
+    return f"{title} {'−' if origin > 0 else '+'} {abs(origin):.15g}" if origin else title
 
 
 @lru_cache(maxsize=8)
 def _mesh(problem: Problem) -> tuple[Json, tuple[float, float], tuple[float, float] | None]:
-    """The surface's points, the range of its values, and its warp."""
+    """The surface's heights, the range of its values, and its warp."""
     x, y = (np.linspace(low, high, SURFACE_POINTS) for low, high in problem.bounds)
     values = terrain.sample(problem, 0, 1, x, y)
     ends = terrain.value_range(values, problem.peak_values)
     warp = _warp(values, *(ends[::-1] if problem.maximize else ends))
     low, high = padded(*warped(np.array(ends), warp))
-    mesh = {"x": listed(x), "y": listed(y), "z": warped(values, warp), "cmin": low, "cmax": high}
-    return mesh, ends, warp
+    return {"z": warped(values, warp), "cmin": low, "cmax": high}, ends, warp
 
 
 def _warp(values: Floats, best: float, worst: float) -> tuple[float, float] | None:
