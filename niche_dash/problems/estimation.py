@@ -239,6 +239,8 @@ def _ridges(
         first = int(pending.argmax())
         level = np.flatnonzero(np.abs(values - values[first]) <= tolerance + tolerance[first])
         reached = floor <= values[first] + tolerance[first]
+        # Elsewhere the same level may run along a slope, with better ground beside it.
+        reached &= lowest >= values[first] - 100 * tolerance[first]
         reached[tuple(axis[level] for axis in nearest)] = True
         labels = _patches(reached)
         names, firsts, patch = np.unique(labels[nearest][level], return_index=True, return_inverse=True)

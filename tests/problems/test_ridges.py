@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.spatial.distance import cdist
 
 import niche_dash as nd
 
@@ -49,3 +50,18 @@ def test_plateaus_creases_and_edges(formula, bounds, on, off):
     problem = nd.Problem.from_formula(formula, bounds, maximize=True)
     points = np.array([*on, off], dtype=float)
     assert nd.Counting.read(problem).credits(points, problem(points))[0].tolist() == list(range(len(on)))
+
+
+@pytest.mark.parametrize(
+    ("formula", "arcs", "on", "slopes"),
+    [
+        ("√(1 - x² - y²) x y", 2, [[-0.6, 0.8], [0.8, -0.6]], [[0, 0], [0.5, 0], [0, -0.7]]),
+        ("(x² + y² - 1)² x", 1, [[-1, 0]], [[1, 0], [0, 0], [0, 1.6]]),
+    ],
+)
+def test_a_ridge_ends_where_its_level_runs_on_beside_better_ground(formula, arcs, on, slopes):
+    problem = nd.Problem.from_formula(formula, "-2..2", maximize=True)
+    ridges = [ridge.points for ridge in problem.ridges.values()]
+    assert len(ridges) == arcs
+    assert cdist(on, np.vstack(ridges)).min(axis=1).max() < 0.02
+    assert cdist(slopes, np.vstack(ridges)).min() > 0.25
