@@ -23,7 +23,9 @@ export class Pointer {
     board.addEventListener("pointermove", (event) =>
       this.#hover(event.buttons || event.pointerType === "touch" ? null : event),
     );
-    board.addEventListener("pointerleave", () => this.#hover(null));
+    // A finger cannot hover, so what it tapped shows until the next touch.
+    board.addEventListener("pointerleave", (event) => event.pointerType === "touch" || this.#hover(null));
+    window.addEventListener("pointerdown", (event) => event.pointerType === "touch" && this.#hover(null), true);
     // Plotly covers the page during a press, so no click event reaches the plot.
     board.addEventListener(
       "pointerdown",
@@ -55,7 +57,8 @@ export class Pointer {
     const pairs = rows.flatMap(([name, value]) => [element("dt", {}, name), element("dd", {}, value)]);
     this.element.replaceChildren(element("b", {}, title), element("dl", {}, ...pairs));
     const { offsetWidth: width, offsetHeight: height } = this.element;
-    this.element.style.left = `${event.clientX + (event.clientX + width + 24 > innerWidth ? -width - 14 : 14)}px`;
+    const left = event.clientX + (event.clientX + width + 24 > innerWidth ? -width - 14 : 14);
+    this.element.style.left = `${Math.max(left, 8)}px`;
     this.element.style.top = `${Math.min(event.clientY + 14, innerHeight - height - 8)}px`;
   }
 
@@ -78,6 +81,7 @@ export class Pointer {
       player.select(who);
       if (who === null) player.focus(niche);
     }
+    if (event.pointerType === "touch") this.#hover(event);
   }
 
   /** @param {PointerEvent} event */

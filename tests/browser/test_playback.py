@@ -114,6 +114,17 @@ def test_slow_playback_glides_unless_motion_is_reduced(player, motion, glides):
     assert (pictures > 1) == glides
 
 
+def test_a_tap_shows_values_until_the_next_touch(new_player):
+    player = new_player(has_touch=True, viewport={"width": 390, "height": 844})
+    player.open("/?algorithm=r3pso&population=6&iterations=5&t=0", 6)
+    first, tooltip = next(nd.steps("r3pso", "himmelblau", population=6)), player.page.get_by_role("tooltip")
+    player.page.touchscreen.tap(*player.pixel(first.position[2]))
+    expect(tooltip).to_contain_text(f"{first.fitness[2]:.6g}".replace("-", "−"))
+    expect(tooltip).to_be_in_viewport(ratio=1)
+    player.page.get_by_text("0 / 5").tap()
+    expect(tooltip).to_be_hidden()
+
+
 def test_hover_shows_values_and_a_click_opens_the_inspector(player, page):
     player.open("/?algorithm=r3pso&population=6&iterations=5&t=0", 6)
     now, then = list(nd.steps("r3pso", "himmelblau", population=6, iterations=5))[:2]
