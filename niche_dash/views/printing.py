@@ -18,6 +18,7 @@ from .scene import Scene
 from .show import Show
 
 MOST_PANELS = 12
+_LONGEST_FORMULA = 60
 
 EDGE, LINE, TALLEST = 8, 17, 440
 SAMPLE = 23
@@ -25,6 +26,10 @@ SAMPLE = 23
 
 SMALLEST_COUNTS = 0.68
 """The scale below which outlines do not shrink, so that their head counts can be read."""
+
+_DIGIT = 6
+_LONG_TICKS = 3
+"""An axis with long labels has at most so many steps. With more, Plotly turns the labels on end."""
 
 Shape = Literal["square", "wide", "several"]
 
@@ -83,6 +88,8 @@ class _Needs(NamedTuple):
     size: str
     margin: tuple[tuple[str, int], ...]
     gap: int
+    narrowest: int
+    """Of a plot area, for the labels under it."""
     aspect: float
     shape: Shape
     rigid: bool
@@ -122,6 +129,8 @@ class _Needs(NamedTuple):
             columns = moments
         else:
             columns = math.ceil(count / math.ceil(count / most))
+        while not paper.height and columns > 1 and sides(columns)[0] < self.narrowest:
+            columns -= 1
         wide, tall = map(int, sides(columns))
         row = columns * (wide + gap) - gap + margin["l"] + margin["r"]
         stack = math.ceil(count / columns) * (tall + around)
@@ -175,6 +184,9 @@ class Proof:
         if view == "Slice":
             view = panel.note.capitalize()
         facts = [view] * (view not in ("Landscape", "3-D"))
+        if formula := settings.problem.address.get("formula"):
+            text = one_line(str(formula))
+            facts.append(text if len(text) <= _LONGEST_FORMULA else f"{text[:_LONGEST_FORMULA]}…")
         facts += [f"{settings.problem.dimension}-D", f"population {settings.population:,}"]
         facts.append(f"seed {settings.seed}")
         if settings.problem.sketch and panel.slot == "main" and panel.data:
@@ -205,11 +217,20 @@ class Proof:
             texts["yaxis"] = up
         style = {"standoff": 4, "font": {"size": 11}}
         changes: dict[str, Json] = {name: {"title": {"text": t} | style} for name, t in texts.items() if t}
+        if self._long_digits:
+            changes["xaxis"] = changes.get("xaxis", {}) | {"nticks": _LONG_TICKS, "tickangle": 0}
         if self.panel.key == "landscape" and self.scene.flat and self.scene.problem.maximize:
             # A small plot needs a larger share for the head counts above the peaks.
             low, high = axes["yaxis"]["range"]
             changes["yaxis"]["range"] = [low, high + 0.14 * (high - low)]
         return changes
+
+    @cached_property
+    def _long_digits(self) -> int:
+        """The length of the labels under a landscape, or 0 if they are short."""
+        across = self.panel.layout.get("xaxis", {}).get("range")
+        digits = _digits(*across) if across and self.panel.key == "landscape" else 0
+        return digits if digits > 6 else 0
 
     @cached_property
     def printed(self) -> Panel:
@@ -241,7 +262,8 @@ class Proof:
         elif "yaxis" in self.axes:
             margin["l"] += 14
         if self.panel.seeks:
-            margin["b"], margin["r"] = 36, 16
+            # The title of a small chart may be wider than the chart.
+            margin["b"], margin["r"] = 36, 36 if self.shape == "several" else 16
         for trace in self.panel.data:
             if bar := trace.get("marker", {}).get("colorbar"):
                 margin["r"] = 22 + 7 * max(map(len, bar["ticktext"]), default=0)
@@ -254,7 +276,7 @@ class Proof:
             return self.margin["l"] + self.margin["r"]
         across = self.panel.layout.get("xaxis", {}).get("range")
         # Two long labels meet there.
-        return 6 * _digits(*across) if across and far_from_zero(*across) else 16
+        return _DIGIT * _digits(*across) if across and far_from_zero(*across) else 16
 
     def lines(self, size: str) -> list[Line]:
         return _heading(self.title, self.details, size)
@@ -268,6 +290,7 @@ class Proof:
             size,
             tuple(self.margin.items()),
             self._gap,
+            _LONG_TICKS * _DIGIT * self._long_digits,
             self.aspect,
             self.shape,
             rigid=self.shape == "square" or "scaleanchor" in self.panel.layout["yaxis"],

@@ -97,3 +97,12 @@ def test_a_name_stays_text():
 def test_a_bad_request_says_what_is_allowed(result, arguments, message):
     with pytest.raises(ValueError, match=message):
         result.sheet(**arguments)
+
+
+@pytest.mark.parametrize("size", ["column", "page"])
+def test_a_sheet_names_a_formula_and_has_room_for_its_long_labels(size):
+    problem = nd.Problem.from_formula("sin(x) sin(y)", "1e6..1000005")
+    layout = nd.run("pso", problem, population=5, iterations=3).sheet([0, 1, 2, 3], size=size).layout
+    assert layout.annotations[1].text.startswith("sin(x) sin(y) · 2-D")
+    assert layout.xaxis.tickangle == 0
+    assert np.ptp(layout.xaxis.domain) * layout.width / layout.xaxis.nticks > 6 * len("1000004")

@@ -16,7 +16,7 @@ RIVAL_TONES = ("accent", "ink", "muted", "bad")
 """None of the niches' colors, which would pass for a niche."""
 DASHES = ("solid", "dash", "dot", "dashdot")
 
-_LEFT, _RIGHT, _TOP, _BOTTOM, _WHOLE = (0, 0.44), (0.57, 1), (0.59, 1), (0, 0.41), (0, 1)
+_LEFT, _RIGHT, _TOP, _BOTTOM, _WHOLE = (0, 0.42), (0.57, 1), (0.59, 1), (0, 0.41), (0, 1)
 _DOMAINS: dict[int, list[tuple[tuple[float, float], tuple[float, float]]]] = {
     2: [(_LEFT, _WHOLE), (_RIGHT, _WHOLE)],
     3: [(_LEFT, _WHOLE), (_RIGHT, _TOP), (_RIGHT, _BOTTOM)],
