@@ -134,7 +134,7 @@ def python_snippet(settings: Settings) -> str:
     named = [name for name in values if name != "algorithm" and name not in problem.address]
     arguments = "".join(f", {name}={values[name]!r}" for name in named)
     lines.append(f"result = nd.run({settings.algorithm.key!r}, problem{arguments})")
-    return "\n".join([*lines, "print(result.optima)\n"])
+    return "\n".join([*lines, "print(result.optima.to_string(float_format='{:.12g}'.format))\n"])
 
 
 def file_stem(settings: Settings) -> str:

@@ -91,6 +91,13 @@ def test_the_snippet_repeats_the_run(typed):
     assert (namespace["result"].final.position == expected.final.position).all()
 
 
+def test_the_snippet_prints_the_digits_that_tell_optima_apart(capsys):
+    result = nd.run("dnb-fpso", nd.Problem.from_formula("sin(3x)", "1e6..1000005"), iterations=20)
+    exec(export.python_snippet(result.settings), {})
+    printed = pd.read_csv(io.StringIO(capsys.readouterr().out), sep=" +", engine="python")
+    assert printed.to_numpy() == pytest.approx(result.optima.to_numpy(), abs=1e-4, rel=0)
+
+
 def test_a_problem_without_a_key_is_not_saved_as_another():
     settings = Settings.read({"problem": nd.Problem(sum, [(0, 1)], name='../Ünï "x"\r\n')})
     assert export.file_stem(settings) == "dnb-fpso_uni-x_1d_seed1"

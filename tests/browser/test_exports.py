@@ -39,7 +39,7 @@ def test_data_exports_equal_the_same_run_in_python(player, export):
     assert np.array_equal(
         history["best_fitness"], np.concatenate([frame.best_fitness for frame in result.frames])
     )
-    assert np.array_equal(pd.read_csv(export("Optima")), result.optima)
+    assert np.array_equal(pd.read_csv(export("Final optima")), result.optima)
     saved = json.loads(export("Settings").read_text())
     assert saved["version"] == 1
     assert saved["settings"].items() >= SETTINGS.items()
