@@ -9,7 +9,7 @@ import numpy as np
 from ..support.arrays import Floats, Indices, Mask, combinations
 from ..support.spatial import cdist, seeds
 from .descent import descend
-from .ridges import Ridge, trace
+from .ridges import SLACK, Ridge, trace
 
 MOST_OPTIMA = 1000
 MOST_RIDGE_LEVELS = 60
@@ -240,7 +240,7 @@ def _ridges(
         level = np.flatnonzero(np.abs(values - values[first]) <= tolerance + tolerance[first])
         reached = floor <= values[first] + tolerance[first]
         # Elsewhere the same level may run along a slope, with better ground beside it.
-        reached &= lowest >= values[first] - 100 * tolerance[first]
+        reached &= lowest >= values[first] - SLACK * tolerance[first]
         reached[tuple(axis[level] for axis in nearest)] = True
         labels = _patches(reached)
         names, firsts, patch = np.unique(labels[nearest][level], return_index=True, return_inverse=True)

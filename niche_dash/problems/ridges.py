@@ -9,6 +9,8 @@ from ..support.arrays import Floats, Mask
 from ..support.spatial import kd_tree
 
 HALVINGS = 24
+SLACK = 100
+"""A point is at a ridge's level within so many tolerances of it."""
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,7 @@ def trace(
     for axis, step in enumerate(cell * np.eye(grid.ndim)):
         lowest = grid == ndimage.minimum_filter1d(grid, 3, axis, mode="nearest")
         crossings = _lowest_along(cost, nodes(patch & lowest & ~level), step)
-        crest.append(crossings[np.abs(cost(crossings) - value) <= 100 * tolerance])
+        crest.append(crossings[np.abs(cost(crossings) - value) <= SLACK * tolerance])
     edge = np.concatenate(crest)
     edge = edge[np.unique(np.rint(edge / cell), axis=0, return_index=True)[1]]
     outline = _polylines(edge, 3 * cell) if grid.ndim == 2 else ()

@@ -70,6 +70,10 @@ def quote(value: object) -> str:
     return text if len(text) <= 60 else f"{text[:57]}..."
 
 
+def cut_short(text: str, longest: int) -> str:
+    return text if len(text) <= longest else f"{text[:longest]}…"
+
+
 def one_line(text: str) -> str:
     """Text with single spaces in place of line ends and other control characters."""
     return " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())

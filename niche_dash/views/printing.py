@@ -12,7 +12,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ..support.files import one_line
+from ..support.files import cut_short, one_line
 from .layers import Json, Layer, Panel, far_from_zero
 from .scene import Scene
 from .show import Show
@@ -121,6 +121,8 @@ class _Needs(NamedTuple):
             return tall * aspect if rigid else wide, tall
 
         most = paper.columns[self.shape]
+        while not paper.height and most > 1 and sides(most)[0] < self.narrowest:
+            most -= 1
         if paper.height:
             columns = max(
                 range(1, min(count, most) + 1), key=lambda n: min(sides(n)[0] / aspect, sides(n)[1])
@@ -129,8 +131,6 @@ class _Needs(NamedTuple):
             columns = moments
         else:
             columns = math.ceil(count / math.ceil(count / most))
-        while not paper.height and columns > 1 and sides(columns)[0] < self.narrowest:
-            columns -= 1
         wide, tall = map(int, sides(columns))
         row = columns * (wide + gap) - gap + margin["l"] + margin["r"]
         stack = math.ceil(count / columns) * (tall + around)
@@ -185,8 +185,7 @@ class Proof:
             view = panel.note.capitalize()
         facts = [view] * (view not in ("Landscape", "3-D"))
         if formula := settings.problem.address.get("formula"):
-            text = one_line(str(formula))
-            facts.append(text if len(text) <= _LONGEST_FORMULA else f"{text[:_LONGEST_FORMULA]}…")
+            facts.append(cut_short(one_line(str(formula)), _LONGEST_FORMULA))
         facts += [f"{settings.problem.dimension}-D", f"population {settings.population:,}"]
         facts.append(f"seed {settings.seed}")
         if settings.problem.sketch and panel.slot == "main" and panel.data:

@@ -106,3 +106,9 @@ def test_a_sheet_names_a_formula_and_has_room_for_its_long_labels(size):
     assert layout.annotations[1].text.startswith("sin(x) sin(y) · 2-D")
     assert layout.xaxis.tickangle == 0
     assert np.ptp(layout.xaxis.domain) * layout.width / layout.xaxis.nticks > 6 * len("1000004")
+
+
+def test_four_plots_too_wide_for_one_row_stand_two_by_two():
+    problem = nd.Problem.from_formula("sin(1e12 x) sin(1e12 y)", "0..9e-12")
+    layout = nd.run("pso", problem, population=5, iterations=3).sheet([0, 1, 2, 3]).layout
+    assert layout.xaxis.domain == layout.xaxis3.domain != layout.xaxis2.domain == layout.xaxis4.domain

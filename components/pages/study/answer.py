@@ -13,6 +13,7 @@ from niche_dash.studies.conclusion import budget_to_be_fair, cautions, conclusio
 from niche_dash.studies.figures import case_name, variant_name
 from niche_dash.studies.figures.sweep import TITLES
 from niche_dash.studies.numbers import rounded, telling_digits, typeset
+from niche_dash.support.files import cut_short
 from niche_dash.views.layers import Json
 
 _LONGEST_NAME = 60
@@ -61,7 +62,7 @@ def _in_a_list(named: Callable[[str], str], key: str) -> str:
     name, bare = named(key), named(key.partition(":")[0])
     if name.startswith(f"{bare}, "):
         return f"{bare} ({name.removeprefix(f'{bare}, ')})"
-    return name if len(name) <= _LONGEST_NAME else f"{name[:_LONGEST_NAME]}…"
+    return cut_short(name, _LONGEST_NAME)
 
 
 def _column(rows: pd.DataFrame) -> Json:
