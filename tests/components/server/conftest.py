@@ -5,6 +5,7 @@ import struct
 import subprocess
 import threading
 import time
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -72,20 +73,15 @@ class Probe:
         (self.folder / "gate").touch()
 
 
-@pytest.fixture(scope="session")
-def probing_pool():
-    """Only its workers load the plug-in, so that no other test meets it."""
-    made = pool.Pool(Caps(cores=1), (Plugin(PROBE, {PROBE: PROBE.read_bytes()}),))
-    yield made
-    made.close()
-
-
 @pytest.fixture
-def probe(probing_pool, tmp_path, monkeypatch, eventually):
+def probe(tmp_path, monkeypatch, eventually):
+    """A pool for this test alone, since who has to wait depends on the workers that earlier jobs left."""
+    workers = pool.Pool(Caps(cores=1), (Plugin(PROBE, {PROBE: PROBE.read_bytes()}),))
     monkeypatch.setenv("NICHE_DASH_PROBE", str(tmp_path))
-    monkeypatch.setattr(pool, "_pool", lambda: probing_pool)
-    yield Probe(tmp_path, probing_pool)
-    eventually(lambda: not probing_pool._jobs and not probing_pool._running())
+    monkeypatch.setattr(pool, "_pool", lambda: workers)
+    with closing(workers):
+        yield Probe(tmp_path, workers)
+        eventually(lambda: not workers._jobs and not workers._running())
 
 
 @pytest.fixture(scope="session")

@@ -44,10 +44,8 @@ def stopped(heads, stream):
         ("crash", Caps(), "crashed the process that computed it (SIGKILL)"),
     ],
 )
-def test_a_job_past_a_cap_is_killed_and_keeps_its_frames(
-    client, probe, heads, eventually, monkeypatch, deed, caps, words
-):
-    monkeypatch.setattr(probe.pool, "caps", caps)
+def test_a_job_past_a_cap_is_killed_and_keeps_its_frames(client, probe, heads, eventually, deed, caps, words):
+    probe.pool.caps = caps
     assert words in stopped(heads, client.get(f"{RUN}&do={deed}").data)
     eventually(lambda: is_gone(probe.processes[0]))
     assert client.get("/api/run?iterations=2").data == alone("iterations=2")
@@ -69,8 +67,8 @@ def test_a_looping_job_holds_up_nobody_and_goes_with_its_last_reader(port, probe
     eventually(lambda: all(map(is_gone, started)))
 
 
-def test_jobs_that_do_not_fit_in_memory_together_take_turns(port, probe, heads, eventually, monkeypatch):
-    monkeypatch.setattr(probe.pool, "caps", Roomy(cores=2))
+def test_jobs_that_do_not_fit_in_memory_together_take_turns(port, probe, heads, eventually):
+    probe.pool.caps = Roomy(cores=2)
     with ThreadPoolExecutor(2) as threads:
         streams = threads.map(partial(fetch, port), [f"{RUN}&do=hoard&seed={seed}" for seed in (1, 2)])
         eventually(lambda: any(map(is_gone, probe.processes)))
@@ -83,7 +81,7 @@ def test_jobs_that_do_not_fit_in_memory_together_take_turns(port, probe, heads, 
 @pytest.fixture
 def crowded(client, probe, monkeypatch, eventually):
     """The one place for a large job is taken until the gate opens."""
-    monkeypatch.setattr(probe.pool, "caps", OneLargeJob(cores=1))
+    probe.pool.caps = OneLargeJob(cores=1)
     monkeypatch.setattr(limits, "SMALL_SECONDS", 0.05)
     with client.get(f"{RUN}&do=wait") as response:
         eventually(lambda: probe.pool.census().heavy == 1)
