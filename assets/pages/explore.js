@@ -163,13 +163,18 @@ export class Page {
     return response.ok ? { body: response.body, errors: {} } : { body: null, ...(await refusalOf(response)) };
   }
 
-  /** Messages go beside their controls; one with no control goes above the panels. */
+  /** Messages go beside their controls, and above the panels unless the user is in the form: it may be out of sight. */
   #complain() {
     const { errors, form } = this;
     if (!form.ready) return this.player.tell("");
     form.complain(errors);
-    const homeless = Object.entries(errors).filter(([name]) => !(name in form.rendered.values));
-    this.player.tell([...homeless.map(([, message]) => message), ...this.#stateComplaints].join(" "));
+    const inForm = document.activeElement?.closest("#form");
+    const above = Object.entries(errors).flatMap(([name, message]) => {
+      if (!(name in form.rendered.values)) return message;
+      // The list of choices stays with the control.
+      return inForm ? [] : message.split(" Allowed: ")[0];
+    });
+    this.player.tell([...above, ...this.#stateComplaints].join(" "));
   }
 
   /** A control of the form has changed. @param {string} name @param {string} value */

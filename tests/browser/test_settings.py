@@ -64,6 +64,7 @@ def test_a_bad_value_gets_a_message_beside_its_control_and_the_run_stays(player,
         "c1 must be a number from 0 to 5, not '<b>fast</b>'."
     )
     player.loaded(11).at(4)
+    expect(page.locator(".notice")).to_be_hidden()
     field(page, "Population").fill("9999999")
     field(page, "c₁").fill("1")
     expect(field(page, "Population")).to_have_accessible_description(re.compile("niche-bench"))
@@ -77,6 +78,12 @@ def test_a_bad_address_says_what_is_allowed_and_shows_the_rest(player, page):
     expect(page.get_by_role("combobox", name="Algorithm")).to_have_accessible_description(re.compile("r3pso"))
     expect(field(page, "Seed")).to_have_accessible_description(re.compile("whole number from 0"))
     expect(page.locator(".notice")).to_contain_text("speed must be a number from 1 to 60")
+
+
+def test_a_bad_address_is_told_of_where_the_form_does_not_show(player, page):
+    player.open("/?problem=vincint&iterations=8&present=1", 9)
+    expect(page.locator(".notice")).to_have_text("Unknown problem 'vincint'. Did you mean vincent?")
+    expect(page.locator(".notice")).to_be_in_viewport(ratio=0.99)
 
 
 def test_the_picker_searches_and_the_dice_rolls(player, page):
