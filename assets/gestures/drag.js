@@ -7,6 +7,8 @@ import { clamp } from "../shared/dom.js";
 /** @import {Projection} from "../draw/projection.js" */
 
 const SLACK = 5;
+/** Pixels above a handle's middle that its label needs. */
+const LABEL_ROOM = 44;
 
 /**
  * Follow a pointer from its press. A press that stays within a few pixels is a click, and calls neither.
@@ -58,6 +60,17 @@ export function asDrawn(value, pixelsPerUnit) {
 export function pointAt(projection, box, [x, y]) {
   const point = [projection.xAt(x), projection.yAt(y)].slice(0, box.length / 2);
   return point.map((value, d) => clamp(asDrawn(value, projection.unit[d]), box[2 * d], box[2 * d + 1]));
+}
+
+/**
+ * Put a handle with a label that keeps inside the plot: it slides along with the handle, and hangs down at the top.
+ * @param {HTMLElement} node @param {number[]} pixel @param {string} label @param {Plot} plot
+ */
+export function putLabelled(node, pixel, label, plot) {
+  put(node, pixel);
+  node.dataset.label = label;
+  node.style.setProperty("--across", String(pixel[0] / plot.width));
+  node.toggleAttribute("data-high", pixel[1] < LABEL_ROOM);
 }
 
 /** @param {HTMLElement} node @param {number[]} pixel */

@@ -1,7 +1,7 @@
 /** The handles of all hills on one plot. */
 
 import { clamp, element, figure, iconButton } from "../shared/dom.js";
-import { asDrawn, axesOf, drag, pixelAt, pointAt, put } from "./drag.js";
+import { asDrawn, axesOf, drag, pixelAt, pointAt, put, putLabelled } from "./drag.js";
 
 /** @import {Plot} from "../draw/plot.js" */
 /** @import {Projection} from "../draw/projection.js" */
@@ -60,12 +60,10 @@ export class Handles {
       const [parts, at] = [this.#hills[n], pixelsOf(hill, scales)];
       parts.all.classList.toggle("active", n === active);
       for (const part of PARTS) {
-        put(parts[part], at[part]);
-        parts[part].dataset.label = `${part} ${[hill[part]]
-          .flat()
-          .map((value) => figure(value))
-          .join(", ")}`;
-        parts[part].setAttribute("aria-label", `Hill ${n + 1}: ${parts[part].dataset.label}`);
+        const values = [hill[part]].flat().map((value) => figure(value));
+        const label = `${part} ${values.join(", ")}`;
+        putLabelled(parts[part], at[part], label, this.plot);
+        parts[part].setAttribute("aria-label", `Hill ${n + 1}: ${label}`);
       }
       const [across, up] = scales.axes.unit.map((pixels) => 2 * hill.width * pixels);
       for (const node of [parts.outline, parts.remover]) put(node, at.center);

@@ -3,7 +3,7 @@
 import { pick } from "../draw/selection.js";
 import { digitsOf } from "../player/recording.js";
 import { element, figure } from "../shared/dom.js";
-import { axesOf, drag, pixelAt, pixelIn, pointAt, put } from "./drag.js";
+import { axesOf, drag, pixelAt, pixelIn, pointAt, put, putLabelled } from "./drag.js";
 import { moveIndividual, tooLate } from "./edits.js";
 
 /** @import {Page} from "../pages/explore.js" */
@@ -56,8 +56,8 @@ function carry(page, down, plot, who) {
     const [across, down] = [end[0] - start[0], end[1] - start[1]];
     put(tether, start);
     Object.assign(tether.style, { width: `${Math.hypot(across, down)}px`, rotate: `${Math.atan2(down, across)}rad` });
-    put(carried, end);
-    carried.dataset.label = `${noun} ${who} to ${point.map((value, d) => figure(value, digitsOf(show, "xy"[d]))).join(", ")}`;
+    const values = point.map((value, d) => figure(value, digitsOf(show, "xy"[d])));
+    putLabelled(carried, end, `${noun} ${who} to ${values.join(", ")}`, plot);
     plot.element.append(tether, carried);
   };
   drag(down, follow, (up) => {

@@ -192,6 +192,28 @@ def test_a_hill_at_the_top_of_the_map_hangs_its_height_handle_down(player, page)
     expect(page.get_by_role("button", name=re.compile(r"Hill 1: height 1\.(5\d|6)"))).to_be_visible()
 
 
+LABEL_MARGINS = """(handle) => {
+    // A pseudo-element has no rectangle to ask for, so an element with its style stands in.
+    const [style, twin] = [getComputedStyle(handle, "::after"), document.createElement("span")];
+    for (const name of style) twin.style.setProperty(name, style.getPropertyValue(name));
+    const label = handle.appendChild(twin).getBoundingClientRect();
+    const plot = handle.closest(".plot").getBoundingClientRect();
+    const margins = [label.left - plot.left, plot.right - label.right, label.top - plot.top];
+    return {width: label.width, least: Math.min(...margins, plot.bottom - label.bottom)};
+}"""
+
+
+def test_the_labels_of_hills_in_the_corners_keep_inside_the_plot(player, page):
+    page.set_viewport_size({"width": 390, "height": 844})
+    player.open(f"/?{SMALL}&problem=hills&hills=0.0125,0.9875,1,0.1;0.9875,0.0125,1,0.1&t=0", 31)
+    for number in (1, 2):
+        handle = page.get_by_role("button", name=f"Hill {number}: center")
+        handle.focus()
+        label = handle.evaluate(LABEL_MARGINS)
+        assert label["width"] > 100
+        assert label["least"] >= 0
+
+
 def test_a_finger_shapes_a_curve_for_all_rivals(new_player):
     player = new_player(has_touch=True)
     player.open(f"/compare?algorithm=pso&algorithm=r3pso&{SMALL}&problem=hills&hills=0.2,1,0.05&t=0", 62)
