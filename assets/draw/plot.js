@@ -243,7 +243,7 @@ export class Plot {
 
   /** @param {Sight["recording"]} recording */
   #traces(recording) {
-    return this.parts.flatMap(({ run, panel }) =>
+    const traces = this.parts.flatMap(({ run, panel }) =>
       panel.data.flatMap((trace) => {
         if (trace.marker?.colorbar) return this.#presented ? { visible: false } : (this.closeUp?.scale ?? trace);
         const { x, y } = trace.meta ?? {};
@@ -261,6 +261,7 @@ export class Plot {
         return [...(recording.original ? [{ ...of(recording.original), ...ghost }] : []), of(recording)];
       }),
     );
+    return this.#presented ? traces.map(thickened) : traces;
   }
 
   /** @param {[string, number][]} stretches */
@@ -303,6 +304,10 @@ export class Plot {
     });
   }
 }
+
+/** For the back of a room. */
+const thickened = (/** @type {any} */ trace) =>
+  trace.line?.width ? { ...trace, line: { ...trace.line, width: 2 * trace.line.width } } : trace;
 
 /** The swarm and the method's marks give way to a selection; the peaks and the charts do not. */
 const fades = (/** @type {Layer} */ { kind, owner, label, symbol }) =>

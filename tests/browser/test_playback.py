@@ -121,6 +121,7 @@ def test_a_tap_shows_values_until_the_next_touch(new_player):
     player.page.touchscreen.tap(*player.pixel(first.position[2]))
     expect(tooltip).to_contain_text(f"{first.fitness[2]:.6g}".replace("-", "−"))
     expect(tooltip).to_be_in_viewport(ratio=1)
+    expect(player.card("inspector")).to_be_in_viewport(ratio=0.99)
     player.page.get_by_text("0 / 5").tap()
     expect(tooltip).to_be_hidden()
 
