@@ -30,6 +30,8 @@ export class Page {
   errors = {};
   /** @type {string[]} */
   #stateComplaints = [];
+  /** What shows in place of a link's run, for as long as the link is bad. */
+  #standIn = "";
   #asking = new AbortController();
   /** @type {AbortController | null} */
   #streaming = null;
@@ -113,17 +115,21 @@ export class Page {
     const asking = new AbortController();
     this.#asking = asking;
     const { player } = this;
-    const settings = settingsOf(currentQuery());
+    let settings = settingsOf(currentQuery());
     this.#stateComplaints = readState(currentQuery()).complaints;
     player.root.setAttribute("aria-busy", "true");
     try {
       let answer = await this.#request(settings, asking.signal);
       this.errors = answer.errors;
+      if (answer.body) this.#standIn = "";
       this.#complain();
       // With no good run to keep up, show what the rest of the address describes.
+      const leftOut = new Set();
       for (let tries = 3; !answer.body && !this.shown && tries; tries--) {
         const bad = tries > 1 ? Object.keys(answer.errors) : [...settings.keys()];
-        for (const name of bad) settings.delete(name.replace(/^\d\.algorithm$/, "algorithm"));
+        for (const name of bad.sort()) leftOut.add(name.replace(/^(\d)\.algorithm$/, "algorithm $1"));
+        // From the last rival to the first, since those after one that goes move up.
+        for (const name of bad.reverse()) settings = withSetting(settings, name, "");
         answer = await this.#request(settings, asking.signal);
       }
       if (location.search) await loadPlotly();
@@ -138,6 +144,7 @@ export class Page {
         begun: () => {
           this.shown = settings;
           if (inPlace) this.#record();
+          if (leftOut.size) this.#nameStandIn([...leftOut]);
         },
       });
     } catch {
@@ -163,6 +170,16 @@ export class Page {
     return response.ok ? { body: response.body, errors: {} } : { body: null, ...(await refusalOf(response)) };
   }
 
+  /** @param {string[]} leftOut */
+  #nameStandIn(leftOut) {
+    const { runs = [], problem } = this.player.recording?.show ?? {};
+    const methods = runs.map(({ name }) => name).join(" vs ");
+    // "Your formula" is not the user's once that is left out.
+    const lost = leftOut.find((name) => problem === `Your ${name}`);
+    this.#standIn = `Left out: ${leftOut.join(", ")}. This is ${methods} on ${lost ? `the default ${lost}` : problem}.`;
+    this.#complain();
+  }
+
   /** Messages go beside their controls, and above the panels unless the user is in the form: it may be out of sight. */
   #complain() {
     const { errors, form } = this;
@@ -174,7 +191,7 @@ export class Page {
       // The list of choices stays with the control.
       return inForm ? [] : message.split(" Allowed: ")[0];
     });
-    this.player.tell([...above, ...this.#stateComplaints].join(" "));
+    this.player.tell([...above, ...this.#stateComplaints, this.#standIn].join(" ").trim());
   }
 
   /** A control of the form has changed. @param {string} name @param {string} value */

@@ -82,8 +82,24 @@ def test_a_bad_address_says_what_is_allowed_and_shows_the_rest(player, page):
 
 def test_a_bad_address_is_told_of_where_the_form_does_not_show(player, page):
     player.open("/?problem=vincint&iterations=8&present=1", 9)
-    expect(page.locator(".notice")).to_have_text("Unknown problem 'vincint'. Did you mean vincent?")
+    expect(page.locator(".notice")).to_have_text(
+        "Unknown problem 'vincint'. Did you mean vincent? Left out: problem. This is DNB-FPSO on Himmelblau."
+    )
     expect(page.locator(".notice")).to_be_in_viewport(ratio=0.99)
+    player.open("/?problem=formula&formula=foo(x)&iterations=1&present=1", 2)
+    expect(page.locator(".notice")).to_contain_text("This is DNB-FPSO on the default formula.")
+
+
+def test_a_bad_rival_leaves_the_others_on_show_until_it_is_mended(player, page):
+    rivals = "algorithm=r3pso&algorithm=r2ps&algorithm=r3pso&3.c1=1"
+    player.open(f"/compare?{rivals}&iterations=3&population=9", 8)
+    shown = "Left out: algorithm 2. This is R3PSO, c₁ = 2.05 vs R3PSO, c₁ = 1 on Himmelblau."
+    expect(page.locator(".notice")).to_contain_text(f"Did you mean r2pso? {shown}")
+    field(page, "Seed").fill("2")
+    expect(page.locator(".notice")).to_have_text(shown)
+    player.pick("Algorithm 2", "SPSO")
+    player.loaded(12)
+    expect(page.locator(".notice")).to_be_hidden()
 
 
 def test_the_picker_searches_and_the_dice_rolls(player, page):
