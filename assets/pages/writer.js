@@ -37,10 +37,18 @@ function button(label, action, kind = "") {
   return made;
 }
 
+/** @param {string} href */
+function warning(href) {
+  const [link, after] = [element("a", { href }, "another run"), ". Download saves it with the one on screen."];
+  return element("p", { class: "fault", role: "alert" }, "This draft was written for ", link, after);
+}
+
 export class Writer {
   element = element("aside", { class: "writer", "aria-label": "Write a lesson" });
   status = element("p", { role: "status" });
   draft = blank();
+  /** The address of the run that the draft was written for, if that is not the one on screen. */
+  #elsewhere = "";
 
   /** @param {import("../player/player.js").Player} player @param {() => URLSearchParams | null} shown The settings of its run. */
   constructor(player, shown) {
@@ -53,16 +61,26 @@ export class Writer {
 
   /** With the draft that this tab has, or else with the lesson on screen. */
   #open() {
-    const { lesson } = this.player.captions;
-    const earlier = kept("draft");
-    this.draft = earlier ? JSON.parse(earlier) : lesson ? copied(lesson) : blank();
+    const [earlier, itsRun] = [kept("draft"), kept("draft's run")];
+    this.draft = earlier ? JSON.parse(earlier) : this.#fromScreen();
+    this.#elsewhere = earlier && itsRun && itsRun !== this.#address() ? itsRun : "";
     document.body.append(this.element);
     this.#render();
     this.element.querySelector("textarea")?.focus();
   }
 
+  #fromScreen() {
+    const { lesson } = this.player.captions;
+    return lesson ? copied(lesson) : blank();
+  }
+
+  #address() {
+    return `${location.pathname}?${this.shown() ?? ""}`;
+  }
+
   #keep() {
     kept("draft", JSON.stringify(this.draft));
+    kept("draft's run", this.#address());
     setText(this.status, "");
   }
 
@@ -71,6 +89,7 @@ export class Writer {
     const close = iconButton("close", "Back to the settings", () => this.element.remove());
     this.element.replaceChildren(
       element("header", {}, element("h2", {}, "Write a lesson"), close),
+      ...(this.#elsewhere ? [warning(this.#elsewhere)] : []),
       ...FIELDS.map(([name, label]) => element("label", {}, label, this.#field(draft, name))),
       element("p", { class: "aside" }, HELP),
       ...(draft.goal ? [this.#goal(draft.goal)] : []),
@@ -178,7 +197,8 @@ export class Writer {
 
   #startOver() {
     if (!confirm("Clear the title and all captions?")) return;
-    this.draft = blank();
+    this.draft = this.#elsewhere ? this.#fromScreen() : blank();
+    this.#elsewhere = "";
     kept("draft", "");
     this.#render();
   }

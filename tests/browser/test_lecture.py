@@ -120,6 +120,7 @@ def test_a_lesson_written_on_the_page_loads_from_its_file(player, page):
     player.loaded(10).press("Export")
     page.get_by_role("menuitem", name="Write a lesson").click()
     expect(page.get_by_label("Text at iteration 4")).to_have_value("p {oops}")
+    expect(page.get_by_role("link", name="another run")).to_have_count(0)
     page.get_by_label("Text at iteration 4").fill(text)
     player.press("Clear selection")
     player.press("Restart")
@@ -139,6 +140,14 @@ def test_a_lesson_written_on_the_page_loads_from_its_file(player, page):
         (0, "First.", {"panel": "topology", "hide": "basin"}),
         (4, text, {"particle": "3", "panel": "inspector", "hide": "basin"}),
     ]
+
+    player.open("?lesson=one-move", 41).press("Export")
+    page.get_by_role("menuitem", name="Write a lesson").click()
+    its_run = "/?algorithm=r3pso&population=10&iterations=9"
+    expect(page.get_by_role("link", name="another run")).to_have_attribute("href", its_run)
+    page.once("dialog", lambda dialog: dialog.accept())
+    player.press("Start over")
+    expect(page.get_by_label("Title")).to_have_value(get_lesson("one-move").title)
 
 
 def test_the_html_export_keeps_its_captions_and_its_iteration(player, page, new_player, tmp_path):
