@@ -111,7 +111,8 @@ def _figures(results: pd.DataFrame, case: str, measure: str | None) -> dict[str,
     runs = results[results["case"] == case]
     by_fitness = measure == "best_fitness" or runs["peaks_found"].isna().all()
     views = [view for view in figures.VIEWS if view != ("curves" if by_fitness else "convergence")]
-    shown = {view: figures.describe(results, view, case, measure) or None for view in views}
+    compared = measure or ("best_fitness" if by_fitness else "peak_ratio")
+    shown = {view: figures.describe(results, view, case, compared) or None for view in views}
     if measure == "best_fitness" and runs["gap_to_optimum"].notna().any():
         shown["boxes"] = boxes(variants_on(results, case), "gap_to_optimum") or None
     return shown

@@ -13,7 +13,7 @@ import niche_dash as nd
 from components.api import study as study_api
 from components.api import study_tasks, tables
 from niche_dash.cli import app as command_line
-from niche_dash.studies import rows_csv
+from niche_dash.studies import read_results, rows_csv
 from niche_dash.studies.reading import read_rows
 from niche_dash.views.show import Show
 
@@ -209,6 +209,14 @@ def test_a_landscape_of_ones_own_is_that_of_the_command_and_has_a_map(client, ow
     assert shown["figures"]["peaks"]["data"][0]["type"] == "scatter"
     assert "gap to optimum" in shown["run_columns"]
     assert all(run["link"] for run in shown["runs"])
+
+
+def test_the_sweep_plots_what_is_compared(client, made):
+    rows = read_results(made).query("problem == 'himmelblau' and algorithm == 'lsepso'")
+    for measure, column, title in [("", "peaks_found", "peaks found"), ("success", "success", "every peak")]:
+        sweep = report(client, made, measure=measure).json["figures"]["sweep"]
+        assert title in sweep["layout"]["yaxis"]["title"]["text"]
+        assert sweep["data"][0]["y"] == pytest.approx(list(rows.groupby("variant")[column].mean()))
 
 
 def test_a_spreadsheets_copy_gives_the_same_report(client, made):
